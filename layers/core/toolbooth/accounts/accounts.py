@@ -1,0 +1,82 @@
+"""Accounts: a person or a team, who owns everything else."""
+
+from toolbooth import ids
+from toolbooth.errors import Forbidden, NotFound
+from toolbooth.paging import Page, Position
+from toolbooth.storage import table, writes
+from toolbooth.storage.indexes import LIST
+from toolbooth.storage.records import Filing, Key, Record
+
+
+class Account(Record):
+    id: str
+    username: str
+    email: str
+    password_hash: str
+    default_budget_id: str
+    default_agent_id: str
+    admin: bool = False
+    suspended: bool = False
+    login_epoch: int = 0
+    """Login tokens carry this number. Raising it ends them all."""
+
+    @property
+    def key(self) -> Key:
+        return key(self.id)
+
+    @property
+    def filing(self) -> Filing:
+        return LIST.file("ACCOUNTS", self.id)
+
+    def require_in_good_standing(self) -> None:
+        if self.suspended:
+            raise Forbidden("This account is suspended. Ask an admin.", code="account_suspended")
+
+
+class Name(Record):
+    """Makes a username or an email unique, and leads from it to its account."""
+
+    name: str
+    account_id: str
+
+    @property
+    def key(self) -> Key:
+        return _name_key(self.name)
+
+
+def key(account_id: str) -> Key:
+    return Key(f"ACCOUNT#{account_id}", "ACCOUNT")
+
+
+def get(account_id: str) -> Account:
+    return table.require(Account, key(account_id))
+
+
+def get_all(account_ids: set[str]) -> dict[str, Account]:
+    return {account.id: account for account in table.get_all(Account, list(map(key, account_ids)))}
+
+
+def find(username_or_email: str) -> Account | None:
+    name = table.get(Name, _name_key(username_or_email))
+    return get(name.account_id) if name else None
+
+
+def named(username: str) -> Account:
+    account = find(username)
+    if account is None:
+        raise NotFound(f"There is no account named {username}.")
+    return account
+
+
+def page(position: Position) -> Page[Account]:
+    """Every account, oldest first."""
+    return LIST.page(Account, ["ACCOUNTS"], position, newest_first=False)
+
+
+def set_flags(account: Account, **flags: bool) -> Account:
+    writes.commit(writes.assign(account.key, flags))
+    return account.but(**flags)
+
+
+def _name_key(name: str) -> Key:
+    return Key(f"NAME#{ids.digest(name.lower())}", "NAME")

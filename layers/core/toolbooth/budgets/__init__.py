@@ -1,0 +1,1 @@
+"""What an owner lets their agents spend."""

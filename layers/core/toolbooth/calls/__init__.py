@@ -1,0 +1,1 @@
+"""The one call path: identify, authorize, reserve, execute, settle. Start reading at `path`."""

@@ -1,0 +1,67 @@
+"""Idempotency keys. An agent's key names one job for a day, and is claimed with that job's hold."""
+
+from toolbooth import clock, ids
+from toolbooth.calls import jobs
+from toolbooth.calls.jobs import Job
+from toolbooth.calls.orders import Order
+from toolbooth.errors import Conflict
+from toolbooth.storage import table, writes
+from toolbooth.storage.records import Filing, Key, Record, discard_after
+from toolbooth.storage.writes import Write
+
+LIFETIME_MS = clock.DAY
+
+
+class Claim(Record):
+    digest: str
+    fingerprint: str
+    job_id: str
+    expires_ms: int
+
+    @property
+    def key(self) -> Key:
+        return _key(self.digest)
+
+    @property
+    def filing(self) -> Filing:
+        return discard_after(self.expires_ms)
+
+
+def claim(order: Order, job: Job) -> list[Write]:
+    if order.idempotency_key is None:
+        return []
+    record = Claim(
+        digest=_digest(job.agent_id, order),
+        fingerprint=order.fingerprint,
+        job_id=job.id,
+        expires_ms=job.created_ms + LIFETIME_MS,
+    )
+    free = f"{writes.ABSENT} OR #expires_ms <= :now"
+    return [writes.put(record, when=free, values={"now": job.created_ms}, otherwise=_reused())]
+
+
+def earlier_job(order: Order, agent_id: str) -> Job | None:
+    """The job that this same order made before."""
+    if order.idempotency_key is None:
+        return None
+    record = table.get(Claim, _key(_digest(agent_id, order)))
+    if record is None or record.expires_ms <= clock.now_ms():
+        return None
+    if record.fingerprint != order.fingerprint:
+        raise _reused()
+    return jobs.get(record.job_id)
+
+
+def _reused() -> Conflict:
+    return Conflict(
+        "This Idempotency-Key was used for another tool or input. Use a new key for a new call.",
+        code="idempotency_key_reused",
+    )
+
+
+def _digest(agent_id: str, order: Order) -> str:
+    return ids.digest(f"{agent_id} {order.idempotency_key}")
+
+
+def _key(digest: str) -> Key:
+    return Key(f"IDEMPOTENCY#{digest}", "CLAIM")

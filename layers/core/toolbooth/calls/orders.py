@@ -1,0 +1,62 @@
+"""Orders: what a caller asks for, and whether the tool's terms allow it."""
+
+from dataclasses import dataclass
+
+from toolbooth import ids, jsontext
+from toolbooth.calls.jobs import Job
+from toolbooth.catalog import schemas
+from toolbooth.catalog.listings import Listing
+from toolbooth.errors import Conflict, Invalid
+from toolbooth.jsontext import Document
+from toolbooth.money import format_usd
+
+
+@dataclass(frozen=True)
+class Order:
+    tool_ref: str
+    input: Document
+    base_url: str
+    """Where this deployment is reached, for the provider's callback."""
+    timeout_seconds: int | None = None
+    max_price_micros: int | None = None
+    idempotency_key: str | None = None
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for the same tool and input, however the input is spaced or ordered."""
+        return ids.digest(jsontext.dumps([self.tool_ref.lower(), self.input.value], sort_keys=True))
+
+
+def authorize(order: Order, listing: Listing) -> None:
+    if order.max_price_micros is not None and listing.price_micros > order.max_price_micros:
+        raise Conflict(
+            f"This tool now costs ${format_usd(listing.price_micros)}, which is more than you allowed.",
+            code="price_exceeded",
+            price_micros=listing.price_micros,
+        )
+    if order.timeout_seconds and order.timeout_seconds < listing.shortest_seconds:
+        raise Invalid(
+            f"timeout_seconds must be at least {listing.shortest_seconds} for this tool.",
+            field="timeout_seconds",
+        )
+    if mismatch := schemas.mismatch(listing.input_schema, order.input.value):
+        raise Invalid(
+            f"The input does not fit the tool's schema: {mismatch}.",
+            code="invalid_input",
+            field=mismatch.field,
+        )
+
+
+def draft_job(order: Order, listing: Listing, account_id: str, agent_id: str, callback_token: str) -> Job:
+    return Job(
+        id=ids.new_id(),
+        account_id=account_id,
+        agent_id=agent_id,
+        provider_id=listing.account_id,
+        tool_id=listing.id,
+        tool_ref=listing.ref,
+        price_micros=listing.price_micros,
+        timeout_seconds=min(order.timeout_seconds or listing.usual_seconds, listing.longest_seconds),
+        usual_timeout_seconds=listing.usual_seconds,
+        callback_digest=ids.digest(callback_token),
+    )

@@ -1,0 +1,41 @@
+"""What executing a call can come to. An executor reports one of these, and knows nothing of money."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+MAX_ERROR_LENGTH = 1000
+
+
+class Failure(StrEnum):
+    """Why a job did not succeed. This decides its status, its charge and whose record it harms."""
+
+    REJECTED_INPUT = "rejected_input"
+    PROVIDER_ERROR = "provider_error"
+    PROVIDER_TIMEOUT = "provider_timeout"
+    CALLER_TIMEOUT = "caller_timeout"
+    """The caller allowed less time than the tool asks for."""
+    INTERRUPTED = "interrupted"
+    """We stopped in mid-call."""
+
+
+@dataclass(frozen=True)
+class Succeeded:
+    output: str
+    """JSON text."""
+
+
+@dataclass(frozen=True)
+class Failed:
+    failure: Failure
+    error: str
+
+
+@dataclass(frozen=True)
+class Accepted:
+    """The result will come later, by callback."""
+
+    estimated_seconds: int | None
+
+
+Result = Succeeded | Failed
+Outcome = Result | Accepted

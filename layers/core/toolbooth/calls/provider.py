@@ -1,0 +1,102 @@
+"""The executor for listed tools: the request that a provider gets, and what its answer means."""
+
+import hashlib
+import hmac
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from toolbooth import clock, jsontext
+from toolbooth.calls.jobs import Job
+from toolbooth.calls.orders import Order
+from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Accepted, Failed, Failure, Outcome
+from toolbooth.calls.results import MAX_OUTPUT_BYTES, checked_output, timed_out
+from toolbooth.catalog.listings import MAX_TIMEOUT_SECONDS, Listing
+from toolbooth.errors import Invalid
+from toolbooth.outbound import client
+from toolbooth.outbound.client import Reply
+from toolbooth.vault import sealing
+
+_PROVIDERS_OWN_4XX = {401, 403, 404, 405, 408, 429}
+"""These say that the endpoint is misconfigured or busy, which no caller can help."""
+
+
+@dataclass(frozen=True)
+class Exchange:
+    headers: dict[str, str]
+    reply: Reply | None
+    outcome: Outcome
+
+
+def signing_secret(listing: Listing) -> str | None:
+    return listing.sealed_secret and sealing.unseal(listing.sealed_secret, listing.secret_binding)
+
+
+def invoke(job: Job, order: Order, listing: Listing, *, callback_token: str, secret: str | None) -> Exchange:
+    body = order.input.text.encode()
+    timestamp = str(clock.now_ms() // clock.SECOND)
+    headers = {
+        "Content-Type": "application/json",
+        "X-AgentPatch-Job-Id": job.id,
+        "X-AgentPatch-Callback": f"{order.base_url}/api/jobs/{job.id}/callback",
+        "X-AgentPatch-Callback-Token": callback_token,
+        "X-AgentPatch-Timestamp": timestamp,
+        "X-AgentPatch-Caller-Id": job.account_id,
+        "X-Toolbooth-Deadline": str(job.deadline_ms // clock.SECOND),
+    }
+    if secret:
+        signed = timestamp.encode() + b"." + body
+        headers["X-AgentPatch-Signature"] = hmac.new(secret.encode(), signed, hashlib.sha256).hexdigest()
+    try:
+        reply = client.send(
+            "POST",
+            listing.endpoint_url,
+            headers=headers,
+            body=body,
+            timeout_seconds=job.wait_seconds,
+            max_reply_bytes=MAX_OUTPUT_BYTES,
+        )
+    except client.TimedOut:
+        return Exchange(headers, None, timed_out(job))
+    except client.Undelivered as error:
+        return Exchange(headers, None, Failed(Failure.PROVIDER_ERROR, f"The tool's server {error}."))
+    return Exchange(headers, reply, _outcome(reply, listing))
+
+
+def _outcome(reply: Reply, listing: Listing) -> Outcome:
+    if reply.status == 200:
+        try:
+            return checked_output(jsontext.read(reply.body, "The tool's reply"), listing.output_schema)
+        except Invalid as error:
+            return Failed(Failure.PROVIDER_ERROR, error.message)
+    if reply.status == 202:
+        match _members(reply).get("estimated_seconds"):
+            case int() | Decimal() as seconds if 0 <= seconds <= MAX_TIMEOUT_SECONDS:
+                return Accepted(int(seconds))
+        return Accepted(None)
+    if 400 <= reply.status < 500 and reply.status not in _PROVIDERS_OWN_4XX:
+        return Failed(
+            Failure.REJECTED_INPUT, _message(reply) or f"The tool refused the input ({reply.status})."
+        )
+    # The body of any other answer may be a stack trace or name the endpoint, so callers never see it.
+    redirect = ", a redirect, which is never followed" if 300 <= reply.status < 400 else ""
+    return Failed(Failure.PROVIDER_ERROR, f"The tool failed: it answered HTTP {reply.status}{redirect}.")
+
+
+def _message(reply: Reply) -> str:
+    members = _members(reply)
+    message = members.get("error") or members.get("message") or members.get("detail")
+    if isinstance(message, dict):
+        message = message.get("message", message)
+    if message is not None:
+        return message if isinstance(message, str) else jsontext.dumps(message)
+    text = reply.body[: 4 * MAX_ERROR_LENGTH].decode(errors="replace").strip()
+    return "" if text.startswith("<") else text
+
+
+def _members(reply: Reply) -> dict[str, Any]:
+    with suppress(Invalid):
+        if isinstance(value := jsontext.read(reply.body, "The reply").value, dict):
+            return value
+    return {}

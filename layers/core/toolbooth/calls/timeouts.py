@@ -1,0 +1,45 @@
+"""The end of a job that nobody finishes."""
+
+from toolbooth import clock
+from toolbooth.calls import jobs
+from toolbooth.calls.jobs import Job
+from toolbooth.calls.outcomes import Accepted, Failed, Failure
+from toolbooth.calls.results import timed_out
+from toolbooth.calls.settlement import settle, while_pending
+from toolbooth.errors import Unavailable
+from toolbooth.settings import settings
+from toolbooth.storage import executions, table, writes
+from toolbooth.storage.records import Key
+from toolbooth.storage.writes import Stale
+from toolbooth.telemetry import logger
+
+
+def await_callback(job: Job, accepted: Accepted) -> Job:
+    """Keep the hold until the deadline, and start the execution that ends it then."""
+    job = job.but(accepted=True, estimated_seconds=accepted.estimated_seconds)
+    try:
+        writes.commit(while_pending(job))
+    except Stale as lost:  # The callback came before the 202.
+        return Job.from_item(lost.item or {})
+    try:
+        executions.start(
+            settings().job_timeout_machine, job.id, job_id=job.id, deadline=clock.iso(job.deadline_ms)
+        )
+    except Unavailable:
+        logger.warning("The timeout did not start, so it is left to the sweeper", job_id=job.id)
+    return job
+
+
+def expire(job_id: str) -> Job:
+    """End an accepted job at its deadline."""
+    job = jobs.get(job_id)
+    return settle(job, timed_out(job)) if job.status == "pending" else job
+
+
+def sweep(key: Key) -> None:
+    job = table.require(Job, key)
+    if job.status == "pending" and job.overdue_ms <= clock.now_ms():  # The index may be behind.
+        interrupted = Failed(
+            Failure.INTERRUPTED, "The call was interrupted on our side. Nothing was charged."
+        )
+        settle(job, timed_out(job) if job.accepted else interrupted)

@@ -1,0 +1,133 @@
+"""Payouts: a provider asks, and an admin reviews, pays by some means of their own, and says so here."""
+
+from collections import Counter
+from typing import Literal, NamedTuple, get_args
+
+from toolbooth import clock, ids
+from toolbooth.accounts import accounts
+from toolbooth.accounts.accounts import Account
+from toolbooth.earnings import tallies
+from toolbooth.errors import Conflict, InsufficientFunds, NotFound
+from toolbooth.ledger import wallets
+from toolbooth.ledger.entries import Book, Kind
+from toolbooth.ledger.wallets import EARNED, Posting, Wallet, WalletChanged
+from toolbooth.money import format_usd
+from toolbooth.paging import Page, Position
+from toolbooth.storage import table, writes
+from toolbooth.storage.indexes import CROSS, LIST
+from toolbooth.storage.records import Filing, Key, Record
+
+Status = Literal["requested", "paid", "rejected"]
+
+MAX_PAYERS_REVIEWED = 500
+
+
+class Payout(Record):
+    id: str
+    account_id: str
+    username: str
+    micros: int
+    destination: str
+    status: Status = "requested"
+    note: str = ""
+    decided_ms: int | None = None
+
+    @property
+    def key(self) -> Key:
+        return _key(self.id)
+
+    @property
+    def filing(self) -> Filing:
+        return LIST.file(f"PAYOUTS#{self.account_id}", self.id) | CROSS.file(
+            f"PAYOUTS#{self.status}", self.id
+        )
+
+
+class Payer(NamedTuple):
+    account: Account
+    wallet: Wallet
+    earned_micros: int
+
+
+def request(account: Account, micros: int | None, destination: str) -> Payout:
+    """Set earnings aside for a payout: all of them, if no amount is given."""
+    payable = tallies.collected_wallet(account.id).pockets[EARNED]
+    micros = payable if micros is None else micros
+    if not 0 < micros <= payable:
+        raise _beyond(payable)
+    payout = Payout(
+        id=ids.new_id(),
+        account_id=account.id,
+        username=account.username,
+        micros=micros,
+        destination=destination,
+    )
+    posting = Posting(account.id, Kind.PAYOUT_REQUEST, payout.id)
+    posting.pockets({EARNED: -micros}).book(Book.PAYOUTS_DUE, micros)
+    try:
+        writes.commit(*posting.to_writes(), writes.create(payout))
+    except WalletChanged as changed:
+        raise _beyond(changed.wallet.pockets[EARNED]) from None
+    return payout
+
+
+def decide(payout: Payout, status: Literal["paid", "rejected"], note: str) -> Payout:
+    decided = payout.but(status=status, note=note, decided_ms=clock.now_ms())
+    if status == "paid":
+        posting = Posting(payout.account_id, Kind.PAYOUT, payout.id).book(Book.PAID_OUT, payout.micros)
+    else:
+        posting = Posting(payout.account_id, Kind.PAYOUT_REJECTION, payout.id).pockets(
+            {EARNED: payout.micros}
+        )
+    too_late = Conflict("This payout has already been decided.", code="already_decided")
+    writes.commit(
+        writes.put(decided, when="#status = :open", values={"open": "requested"}, otherwise=too_late),
+        *posting.book(Book.PAYOUTS_DUE, -payout.micros).to_writes(),
+    )
+    return decided
+
+
+def get(payout_id: str) -> Payout:
+    payout = table.get(Payout, _key(payout_id))
+    if payout is None:
+        raise NotFound("There is no such payout.")
+    return payout
+
+
+def page(account_id: str, position: Position) -> Page[Payout]:
+    return LIST.page(Payout, [f"PAYOUTS#{account_id}"], position)
+
+
+def queue(status: Status | None, position: Position) -> Page[Payout]:
+    statuses = [status] if status else get_args(Status)
+    return CROSS.page(Payout, [f"PAYOUTS#{each}" for each in statuses], position)
+
+
+def payers(provider_id: str) -> list[Payer]:
+    """Who a provider's earnings came from, the largest first. Their wallets show whose credit was free."""
+    earned: Counter[str] = Counter()
+    for tally in tallies.of_provider(provider_id):
+        earned[tally.payer_id] += tally.earned_micros
+    largest = dict((+earned).most_common(MAX_PAYERS_REVIEWED))
+    batch = table.Batch(
+        key for payer_id in largest for key in (accounts.key(payer_id), wallets.key(payer_id))
+    )
+    return [
+        Payer(
+            batch.require(Account, accounts.key(payer_id)),
+            batch.require(Wallet, wallets.key(payer_id)),
+            micros,
+        )
+        for payer_id, micros in largest.items()
+    ]
+
+
+def _beyond(payable_micros: int) -> InsufficientFunds:
+    return InsufficientFunds(
+        f"Only earnings can be paid out, and you have ${format_usd(payable_micros)} of them.",
+        payable_micros=payable_micros,
+    )
+
+
+def _key(payout_id: str) -> Key:
+    return Key(f"PAYOUT#{payout_id}", "PAYOUT")

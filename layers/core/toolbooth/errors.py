@@ -1,0 +1,57 @@
+"""The ways in which the core says no. Each door gives them its own shape, in `web.dialects`."""
+
+from typing import Any
+
+
+class Refusal(Exception):
+    """A request that was not carried out. The message says what was wrong and what to do."""
+
+    code: str
+
+    def __init__(self, message: str, *, code: str | None = None, **details: Any) -> None:
+        super().__init__(message)
+        self.message = message
+        self.code = code or self.code
+        self.details = details
+
+
+class Invalid(Refusal):
+    code = "invalid_request"
+
+
+class Unauthenticated(Refusal):
+    code = "unauthenticated"
+
+
+class InsufficientFunds(Refusal):
+    code = "insufficient_funds"
+
+
+class Forbidden(Refusal):
+    code = "forbidden"
+
+
+class NotFound(Refusal):
+    code = "not_found"
+
+
+class Conflict(Refusal):
+    code = "conflict"
+
+
+class TooLarge(Refusal):
+    code = "too_large"
+
+
+class Unprocessable(Refusal):
+    code = "unprocessable"
+
+
+class RateLimited(Refusal):
+    code = "rate_limited"
+
+
+class Unavailable(Refusal):
+    """Our own fault, and a passing one: the same request may work in a moment."""
+
+    code = "unavailable"

@@ -1,0 +1,112 @@
+"""JSON as people's tools send it, read strictly and passed on unchanged.
+
+Decimals are read as `Decimal`, never as floats, so that they are validated and written again exactly.
+"""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NoReturn
+
+import simplejson
+
+from toolbooth.errors import Invalid
+
+MAX_DEPTH = 64
+MAX_DIGITS = 1000
+MEGABYTE = 1024 * 1024
+
+_TOO_DEEP = f"it is nested deeper than {MAX_DEPTH} levels"
+_TOO_LONG = f"a number has more than {MAX_DIGITS} digits"
+
+
+@dataclass(frozen=True)
+class Document:
+    """A user's JSON, both as they wrote it and as a value."""
+
+    text: str
+    value: Any
+
+
+def read(data: bytes, subject: str) -> Document:
+    """Read UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. `subject` starts any error."""
+    encoding = json.detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+        if not text.strip():
+            raise ValueError("it is empty")
+        value = _STRICT.decode(text)
+        _inspect(value, depth=1)
+    except UnicodeDecodeError as error:
+        cause = f"byte {error.start} is not valid {encoding.removesuffix('-sig').upper()}; send it as UTF-8"
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+    except RecursionError:
+        cause = _TOO_DEEP
+    except ValueError as error:
+        cause = str(error)
+    else:
+        return Document(text, value)
+    raise Invalid(f"{subject} is not valid JSON: {cause}.", code="invalid_json")
+
+
+def loads(text: str) -> Any:
+    """Read JSON that `read` has accepted before."""
+    return json.loads(text, parse_float=Decimal)
+
+
+def dumps(value: Any, *, sort_keys: bool = False) -> str:
+    return simplejson.dumps(value, ensure_ascii=False, separators=(",", ":"), sort_keys=sort_keys)
+
+
+def verbatim(text: str | None) -> Any:
+    """Stands in a value for JSON text that `dumps` must write as it is."""
+    return None if text is None else simplejson.RawJSON(text)
+
+
+def _inspect(value: Any, depth: int) -> None:
+    if isinstance(value, str):
+        if not value.isascii():
+            try:
+                value.encode()
+            except UnicodeEncodeError as error:
+                raise ValueError(
+                    f"a string holds the lone surrogate \\u{ord(value[error.start]):x}"
+                ) from None
+    elif isinstance(value, dict | list):
+        if depth > MAX_DEPTH:
+            raise ValueError(_TOO_DEEP)
+        for child in (*value, *value.values()) if isinstance(value, dict) else value:
+            _inspect(child, depth + 1)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    # Parsers disagree on which of two equal keys counts, so a provider could read what we never validated.
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {json.dumps(key[:50])} appears twice in one object")
+    return members
+
+
+def _integer(text: str) -> int:
+    if len(text) > MAX_DIGITS:
+        raise ValueError(_TOO_LONG)
+    return int(text)
+
+
+def _decimal(text: str) -> Decimal:
+    exponent = text.lower().partition("e")[2]
+    if len(text) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DIGITS:
+        raise ValueError(_TOO_LONG)
+    return Decimal(text)
+
+
+def _constant(text: str) -> NoReturn:
+    raise ValueError(f"{text} is not a JSON number")
+
+
+_STRICT = json.JSONDecoder(
+    object_pairs_hook=_object, parse_int=_integer, parse_float=_decimal, parse_constant=_constant
+)

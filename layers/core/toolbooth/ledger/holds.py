@@ -1,0 +1,73 @@
+"""Holds: money set aside for a job, then charged or given back.
+
+These functions only plan writes. The caller commits them with the job's own change of status, which is
+what makes a hold start once and end once.
+"""
+
+from toolbooth.errors import InsufficientFunds
+from toolbooth.ledger import grants
+from toolbooth.ledger.entries import Book, Kind
+from toolbooth.ledger.wallets import Posting, Wallet
+from toolbooth.money import format_usd
+from toolbooth.storage.records import Value
+from toolbooth.storage.writes import Write
+
+
+class Hold(Value):
+    account_id: str
+    sources: list[tuple[str, int]]
+    """Each pocket and what was taken from it, in the order of spending."""
+
+    @property
+    def micros(self) -> int:
+        return sum(micros for _, micros in self.sources)
+
+
+class Charge(Value):
+    provider_micros: int = 0
+    fee_micros: int = 0
+
+    @property
+    def micros(self) -> int:
+        return self.provider_micros + self.fee_micros
+
+
+def place(wallet: Wallet, job_id: str, micros: int, now_ms: int) -> tuple[Hold, list[Write]]:
+    """Take from the credit that expires soonest."""
+    sources, wanted = [], micros
+    for pocket, credit in wallet.spendable(now_ms).items():
+        if taken := min(credit, wanted):
+            sources.append((pocket, taken))
+            wanted -= taken
+    if wanted:
+        balance = micros - wanted
+        raise InsufficientFunds(
+            f"This call costs ${format_usd(micros)}, and the balance is ${format_usd(balance)}. Add credit.",
+            required_micros=micros,
+            balance_micros=balance,
+        )
+    posting = Posting(wallet.account_id, Kind.HOLD, job_id)
+    posting.pockets({pocket: -taken for pocket, taken in sources}).book(Book.HELD, micros)
+    return Hold(account_id=wallet.account_id, sources=sources), posting.to_writes()
+
+
+def end(hold: Hold, job_id: str, charge: Charge, wallet: Wallet | None = None) -> list[Write]:
+    """Charge the first-spent part of a hold, and put the rest back where it came from.
+
+    Credit whose grant was closed meanwhile follows that grant. This is rare, so `wallet` is needed only
+    after a first plan has raised `WalletChanged`.
+    """
+    posting = Posting(hold.account_id, Kind.CHARGE if charge.micros else Kind.RELEASE, job_id)
+    posting.book(Book.HELD, -hold.micros)
+    posting.book(Book.PROVIDERS, charge.provider_micros).book(Book.FEES, charge.fee_micros)
+    owed = charge.micros
+    for pocket, taken in hold.sources:
+        spent = min(taken, owed)
+        owed -= spent
+        if spent == taken:
+            continue
+        if wallet is None or pocket in wallet.pockets:
+            posting.pockets({pocket: taken - spent})
+        else:
+            posting.book(grants.closed_into(hold.account_id, pocket), taken - spent)
+    return posting.to_writes()

@@ -1,0 +1,139 @@
+"""Wallets: one item for each account, holding its credit and the running total of each book."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from toolbooth import ids
+from toolbooth.ledger.entries import Book, Entry, Kind
+from toolbooth.storage import table, writes
+from toolbooth.storage.records import Item, Key, Record
+from toolbooth.storage.writes import Write
+
+POOLED = "pooled"
+"""The pocket for all granted credit that never expires."""
+EARNED = "earned"
+"""The pocket for earnings, the only one that can be paid out."""
+
+
+class Wallet(Record):
+    account_id: str
+    pockets: dict[str, int] = {POOLED: 0, EARNED: 0}
+    """The available credit. Each expiring grant has a pocket of its own, named by its id."""
+    expiries_ms: dict[str, int] = {}
+    books: dict[Book, int] = {}
+    """Every book but AVAILABLE, which is the sum of the pockets."""
+    entry_count: int = 0
+
+    @property
+    def key(self) -> Key:
+        return key(self.account_id)
+
+    def total(self, book: Book) -> int:
+        return sum(self.pockets.values()) if book is Book.AVAILABLE else self.books.get(book, 0)
+
+    def spendable(self, now_ms: int) -> dict[str, int]:
+        """The pockets in the order that they are spent, less any grant that is past its time."""
+        live = sorted((expiry, pocket) for pocket, expiry in self.expiries_ms.items() if expiry > now_ms)
+        return {pocket: self.pockets[pocket] for pocket in (*(pocket for _, pocket in live), POOLED, EARNED)}
+
+    def balance_micros(self, now_ms: int) -> int:
+        return sum(self.spendable(now_ms).values())
+
+
+class WalletChanged(Exception):
+    """A posting was planned on a wallet that has since changed. Plan it again, on this one."""
+
+    def __init__(self, item: Item | None) -> None:
+        self.wallet = Wallet.from_item(item or {})
+
+
+class Posting:
+    """One entry, and the change to the wallet that it describes. Both come from the same legs.
+
+    Amounts are added in place, under the condition that no pocket goes below nothing. So postings to one
+    wallet commute, and racing calls need not take turns.
+    """
+
+    def __init__(self, account_id: str, kind: Kind, subject_id: str) -> None:
+        self._account_id = account_id
+        self._kind = kind
+        self._subject_id = subject_id
+        self._legs: dict[Book, int] = {}
+        self._sets = ["#entry_count = #entry_count + :one"]
+        self._removals: list[str] = []
+        self._conditions = [writes.PRESENT]
+        self._names: dict[str, str] = {}
+        self._values: dict[str, Any] = {"one": 1}
+
+    def book(self, book: Book, micros: int) -> "Posting":
+        self._legs[book] = self._legs.get(book, 0) + micros
+        return self
+
+    def pockets(self, changes: Mapping[str, int]) -> "Posting":
+        """Add to pockets that exist, or take from them."""
+        for pocket, micros in changes.items():
+            path = f"#pockets.{self._name(pocket)}"
+            self._sets.append(f"{path} = {path} + {self._value(micros)}")
+            self._conditions.append(f"{path} >= {self._value(max(0, -micros))}")
+        return self.book(Book.AVAILABLE, sum(changes.values()))
+
+    def open_pocket(self, pocket: str, micros: int, expires_ms: int, *, most: int) -> "Posting":
+        name = self._name(pocket)
+        self._sets.append(f"#pockets.{name} = {self._value(micros)}")
+        self._sets.append(f"#expiries_ms.{name} = {self._value(expires_ms)}")
+        self._conditions.append(f"size(#expiries_ms) < {self._value(most)}")
+        return self.book(Book.AVAILABLE, micros)
+
+    def close_pocket(self, pocket: str, micros: int) -> "Posting":
+        """Remove a pocket that holds exactly this much."""
+        name = self._name(pocket)
+        self._removals += [f"#pockets.{name}", f"#expiries_ms.{name}"]
+        self._conditions.append(f"#pockets.{name} = {self._value(micros)}")
+        return self.book(Book.AVAILABLE, -micros)
+
+    def to_writes(self) -> list[Write]:
+        legs = {book: micros for book, micros in self._legs.items() if micros}
+        if sum(legs.values()):
+            raise ValueError(f"A {self._kind} posting does not balance: {legs}")
+        totals = [
+            f"#books.#{book} = if_not_exists(#books.#{book}, {self._value(0)}) + {self._value(micros)}"
+            for book, micros in legs.items()
+            if book is not Book.AVAILABLE
+        ]
+        change = "SET " + ", ".join(self._sets + totals)
+        if self._removals:
+            change += " REMOVE " + ", ".join(self._removals)
+        entry = Entry(
+            id=ids.new_id(),
+            account_id=self._account_id,
+            kind=self._kind,
+            subject_id=self._subject_id,
+            legs=legs,
+        )
+        wallet = writes.update(
+            key(self._account_id),
+            change,
+            when=" AND ".join(self._conditions),
+            values=self._values,
+            names=self._names,
+            otherwise=WalletChanged,
+        )
+        return [wallet, writes.put(entry)]
+
+    def _name(self, name: str) -> str:
+        placeholder = f"n{len(self._names)}"
+        self._names[placeholder] = name
+        return f"#{placeholder}"
+
+    def _value(self, value: int) -> str:
+        placeholder = f"v{len(self._values)}"
+        self._values[placeholder] = value
+        return f":{placeholder}"
+
+
+def key(account_id: str) -> Key:
+    return Key(f"ACCOUNT#{account_id}", "WALLET")
+
+
+def get(account_id: str) -> Wallet:
+    return table.require(Wallet, key(account_id))

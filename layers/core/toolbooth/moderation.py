@@ -1,0 +1,28 @@
+"""An admin's powers over accounts and listings."""
+
+from functools import partial
+
+from toolbooth import paging
+from toolbooth.accounts import accounts
+from toolbooth.accounts.accounts import Account
+from toolbooth.catalog import listings, publishing
+from toolbooth.catalog.listings import Listing
+from toolbooth.errors import Conflict
+
+
+def change_account(by: Account, username: str, flags: dict[str, bool]) -> Account:
+    """Set `admin`, `suspended` or both. A suspended account's tools leave the market with it."""
+    account = accounts.named(username)
+    if account.id == by.id and (flags.get("suspended") or flags.get("admin") is False):
+        raise Conflict("You cannot suspend or demote yourself. Ask another admin.", code="own_account")
+    if flags:
+        account = accounts.set_flags(account, **flags)
+    if "suspended" in flags:
+        for listing in paging.every(partial(listings.page, account.id)):
+            if listing.owner_suspended != account.suspended:
+                publishing.revise(listing.but(owner_suspended=account.suspended))
+    return account
+
+
+def suspend_listing(ref: str, *, suspended: bool) -> Listing:
+    return publishing.revise(listings.get(ref).but(suspended=suspended))

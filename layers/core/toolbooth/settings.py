@@ -1,0 +1,39 @@
+"""What differs between deployments. template.yaml sets each field as TOOLBOOTH_<FIELD>."""
+
+import os
+from functools import cache
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Percent = Annotated[int, Field(ge=0, le=100)]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, str_strip_whitespace=True)
+
+    table: str
+    bucket: str
+    job_timeout_machine: str
+    login_secret: str
+    vendor_secret: str
+    vault_secret: str
+
+    public_url: str
+    signup: Literal["open", "invite", "closed"]
+    signup_credit_usd: str
+    platform_fee_percent: Percent
+    caller_fault_percent: Percent
+    job_retention_days: int
+    logins_per_minute: int
+    signups_per_hour: int
+    tests_per_minute: int
+
+    allow_loopback: bool = False
+    """Lets tools live on loopback and plain HTTP. No template parameter sets it: it is for a laptop."""
+
+
+@cache
+def settings() -> Settings:
+    given = {name: os.environ.get(f"TOOLBOOTH_{name.upper()}") for name in Settings.model_fields}
+    return Settings.model_validate({name: value for name, value in given.items() if value is not None})

@@ -1,0 +1,106 @@
+"""Records: typed models that are stored as items of the one table."""
+
+import zlib
+from abc import abstractmethod
+from typing import Any, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict
+
+from toolbooth.errors import Unavailable
+
+FORMAT_VERSION = 1
+DUE_SHARDS = 16
+
+Item = dict[str, Any]
+"""An item in DynamoDB's own notation."""
+
+Filing = dict[str, str | int]
+"""The attributes that put an item in an index, or let DynamoDB delete it."""
+
+
+class Key(NamedTuple):
+    pk: str
+    sk: str
+
+    @classmethod
+    def of(cls, item: Item) -> Self:
+        return cls(item["pk"]["S"], item["sk"]["S"])
+
+    def encoded(self) -> Item:
+        return {"pk": {"S": self.pk}, "sk": {"S": self.sk}}
+
+
+class Value(BaseModel):
+    """An immutable model. Its validator is built on first use, which keeps cold starts short."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    def but(self, **changes: Any) -> Self:
+        return self.model_copy(update=changes)
+
+
+class Record(Value):
+    @property
+    @abstractmethod
+    def key(self) -> Key: ...
+
+    @property
+    def filing(self) -> Filing:
+        return {}
+
+    def to_item(self, *, given_fields_only: bool = False) -> Item:
+        fields = self.model_dump(exclude_none=True, exclude_unset=given_fields_only)
+        attributes = {**fields, **self.filing, **self.key._asdict(), "v": FORMAT_VERSION}
+        return {name: encode(value) for name, value in attributes.items()}
+
+    @classmethod
+    def from_item(cls, item: Item) -> Self:
+        fields = {name: decode(value) for name, value in item.items()}
+        if fields["v"] > FORMAT_VERSION:
+            raise Unavailable("This data was stored by a newer Toolbooth. Upgrade to open it.")
+        return cls.model_validate(fields)
+
+
+def due(key: Key, instant_ms: int) -> Filing:
+    """File an item for the sweeper, which finds it from this instant on."""
+    return {"due_pk": f"DUE#{shard(key.pk + key.sk, DUE_SHARDS)}", "due_ms": instant_ms}
+
+
+def discard_after(instant_ms: int) -> Filing:
+    """Let DynamoDB delete an item. It may do so days late, so nothing may depend on it."""
+    return {"ttl": instant_ms // 1000}
+
+
+def shard(text: str, count: int) -> int:
+    return zlib.crc32(text.encode()) % count
+
+
+def encode(value: Any) -> Item:
+    match value:
+        case str():
+            return {"S": str(value)}
+        case bool():
+            return {"BOOL": value}
+        case int():
+            return {"N": str(value)}
+        case dict():
+            return {"M": {str(name): encode(member) for name, member in value.items()}}
+        case list() | tuple():
+            return {"L": [encode(member) for member in value]}
+        case None:
+            return {"NULL": True}
+    raise TypeError(f"A {type(value).__name__} cannot be stored")
+
+
+def decode(encoded: Item) -> Any:
+    [(kind, value)] = encoded.items()
+    match kind:
+        case "N":
+            return int(value)
+        case "M":
+            return {name: decode(member) for name, member in value.items()}
+        case "L":
+            return [decode(member) for member in value]
+        case "NULL":
+            return None
+    return value

@@ -1,0 +1,51 @@
+"""The sweeper: each minute it does whatever has come due, and finishes whatever a crash left half done.
+
+Each chore reads its item afresh and writes under a condition, so sweeps may overlap and repeat.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from toolbooth import clock, telemetry
+from toolbooth.calls import timeouts
+from toolbooth.earnings import tallies
+from toolbooth.ledger import grants
+from toolbooth.storage import indexes
+from toolbooth.storage.records import DUE_SHARDS, Key
+from toolbooth.telemetry import logger
+
+BUDGET_SECONDS = 45
+
+CHORES: dict[str, Callable[[Key], None]] = {
+    "JOB": timeouts.sweep,
+    "GRANT": grants.expire,
+    "TALLY": tallies.collect,
+}
+"""By the first word of an item's sort key."""
+
+
+def sweep() -> Counter[str]:
+    """How many items of each kind were seen to, and how many `failed`."""
+    stop = time.monotonic() + BUDGET_SECONDS
+    with ThreadPoolExecutor(DUE_SHARDS // 2) as pool:
+        done = sum(pool.map(partial(_sweep_shard, stop=stop), range(DUE_SHARDS)), Counter[str]())
+    telemetry.measure(SweptJobs=done["JOB"], SweepFailures=done["failed"])
+    return done
+
+
+def _sweep_shard(shard: int, stop: float) -> Counter[str]:
+    done: Counter[str] = Counter()
+    for key in indexes.due_keys(shard, clock.now_ms()):
+        if time.monotonic() > stop:
+            break
+        kind = key.sk.partition("#")[0]
+        try:
+            CHORES[kind](key)
+        except Exception:  # One bad item must not hold up the rest. It stays due, and raises an alarm.
+            logger.exception("Could not sweep an item", item=f"{key.pk} {key.sk}")
+            kind = "failed"
+        done[kind] += 1
+    return done

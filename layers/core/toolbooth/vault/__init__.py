@@ -1,0 +1,1 @@
+"""Secrets that we must be able to use again, kept encrypted."""

@@ -1,0 +1,48 @@
+"""Encryption with AES-GCM. A ciphertext names its key, and opens only for what it was sealed for."""
+
+import hashlib
+import os
+from base64 import b64decode, b64encode
+from dataclasses import astuple, dataclass
+
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+
+from toolbooth import jsontext
+from toolbooth.errors import Unavailable
+from toolbooth.settings import settings
+from toolbooth.storage import secrets
+
+_NONCE_BYTES = 12
+
+
+@dataclass(frozen=True)
+class Binding:
+    """Whose secret it is, what holds it, and the one origin that it may be used with."""
+
+    account_id: str
+    holder_id: str
+    origin: str
+
+    def encoded(self) -> bytes:
+        return jsontext.dumps(astuple(self)).encode()
+
+
+def seal(secret: str, binding: Binding) -> str:
+    version, key = next(iter(_keys().items()))
+    nonce = os.urandom(_NONCE_BYTES)
+    ciphertext = AESGCM(key).encrypt(nonce, secret.encode(), binding.encoded())
+    return f"{version}.{b64encode(nonce + ciphertext).decode()}"
+
+
+def unseal(sealed: str, binding: Binding) -> str:
+    version, _, encoded = sealed.partition(".")
+    key = _keys().get(version) or _keys(fresh=True).get(version)
+    if key is None:
+        raise Unavailable("A stored secret needs a key that the vault no longer has. Save the secret again.")
+    data = b64decode(encoded)
+    return AESGCM(key).decrypt(data[:_NONCE_BYTES], data[_NONCE_BYTES:], binding.encoded()).decode()
+
+
+def _keys(*, fresh: bool = False) -> dict[str, bytes]:
+    keys = secrets.keys(settings().vault_secret, "vault", fresh=fresh)
+    return {hashlib.sha256(key).hexdigest()[:8]: key for key in keys}

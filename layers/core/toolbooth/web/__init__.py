@@ -1,0 +1,1 @@
+"""The edge toward clients: API Gateway's events in, and responses out."""

@@ -1,0 +1,74 @@
+"""Error shapes. Each door keeps its own, and all come from the core's refusals here."""
+
+from collections.abc import Callable
+from typing import Any
+
+from toolbooth import clock, errors, money
+from toolbooth.errors import Refusal
+from toolbooth.web.response import Response
+
+Dialect = Callable[[Refusal], Response]
+
+MICROS_PER_MARKETPLACE_CREDIT = 100
+
+
+class Crash(Refusal):
+    """A fault in our own code."""
+
+    code = "internal_error"
+
+
+STATUSES: dict[type[Refusal], int] = {
+    errors.Invalid: 400,
+    errors.Unauthenticated: 401,
+    errors.InsufficientFunds: 402,
+    errors.Forbidden: 403,
+    errors.NotFound: 404,
+    errors.Conflict: 409,
+    errors.TooLarge: 413,
+    errors.Unprocessable: 422,
+    errors.RateLimited: 429,
+    Crash: 500,
+    errors.Unavailable: 503,
+}
+
+
+def job_status(status: str, failure: str | None) -> int:
+    """The HTTP status that tells a caller how their job stands."""
+    if failure == "rejected_input":
+        return 422
+    return {"success": 200, "pending": 202, "failed": 502, "timeout": 504}[status]
+
+
+def standard(refusal: Refusal) -> Response:
+    """`{"error", "code"}`, and the refusal's details."""
+    return _respond(refusal, {"error": refusal.message, "code": refusal.code, **_details(refusal)})
+
+
+def marketplace(refusal: Refusal) -> Response:
+    """The standard shape, with a shortfall also given in credits."""
+    credits = {
+        name: refusal.details[f"{name}_micros"] // MICROS_PER_MARKETPLACE_CREDIT
+        for name in ("required", "balance")
+        if f"{name}_micros" in refusal.details
+    }
+    return _respond(refusal, {"error": refusal.message, "code": refusal.code, **credits, **_details(refusal)})
+
+
+def _respond(refusal: Refusal, body: dict[str, Any]) -> Response:
+    status = next(status for kind, status in STATUSES.items() if isinstance(refusal, kind))
+    wait = refusal.details.get("retry_after_seconds")
+    return Response.json(status, body, {"Retry-After": str(wait)} if wait else None)
+
+
+def _details(refusal: Refusal) -> dict[str, Any]:
+    """The core's units become the wire's: dollars, and ISO 8601 times."""
+    details = {}
+    for name, value in refusal.details.items():
+        if name.endswith("_micros"):
+            details[name.removesuffix("_micros") + "_usd"] = money.format_usd(value)
+        elif name.endswith("_ms"):
+            details[name.removesuffix("_ms") + "_at"] = clock.iso(value)
+        elif value is not None:
+            details[name] = value
+    return details

@@ -1,0 +1,94 @@
+"""The endpoint pattern: a handler declares what it takes and gives, once, in its signature.
+
+    @endpoint(auth=login, status=201)
+    def handler(account: Account, agent_id: str, body: NewKey) -> KeyReply: ...
+
+With `auth`, the first parameter is whoever that function identifies. The others are filled by name:
+`body` and `query` are validated against their models, `request` is the request itself, and any other name
+is a variable of the path. A handler returns a `View`, or a `Response` to choose the status as it runs.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, get_type_hints
+
+from toolbooth import telemetry
+from toolbooth.errors import Refusal
+from toolbooth.jsontext import MEGABYTE
+from toolbooth.telemetry import logger
+from toolbooth.web import dialects, wire
+from toolbooth.web.dialects import Crash, Dialect
+from toolbooth.web.request import Request
+from toolbooth.web.response import Response
+from toolbooth.web.wire import View
+
+Auth = Callable[[Request], object]
+Handler = Callable[..., View | Response]
+
+_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+
+
+class Endpoint:
+    def __init__(
+        self, handler: Handler, auth: Auth | None, status: int, errors: Dialect, max_body_bytes: int
+    ) -> None:
+        self.auth = auth
+        self.parameters = {name: kind for name, kind in get_type_hints(handler).items() if name != "return"}
+        if auth:
+            del self.parameters[next(iter(self.parameters))]
+        self._handler = handler
+        self._status = status
+        self._errors = errors
+        self._max_body_bytes = max_body_bytes
+
+    def __call__(self, event: dict[str, Any], context: object = None) -> dict[str, Any]:
+        """The entry point for Lambda's own runtime. The streaming one calls `respond`."""
+        return self.respond(event).buffered()
+
+    def respond(self, event: dict[str, Any]) -> Response:
+        started = time.perf_counter()
+        request = Request(event, self._max_body_bytes)
+        with telemetry.request_scope(request.id):
+            try:
+                response = self._run(request)
+            except Refusal as refusal:
+                telemetry.note(code=refusal.code)
+                response = self._errors(refusal)
+            except Exception:
+                logger.exception("The handler crashed")
+                response = self._errors(Crash(f"Something broke on our side. Quote request {request.id}."))
+            if response.status in (500, 503):
+                telemetry.measure(Faults=1)
+            logger.info(
+                request.route, status=response.status, ms=round((time.perf_counter() - started) * 1000)
+            )
+        return replace(response, headers={**_HEADERS, "X-Request-Id": request.id, **response.headers})
+
+    def _run(self, request: Request) -> Response:
+        principal = [self.auth(request)] if self.auth else []
+        arguments = {name: _argument(request, name, kind) for name, kind in self.parameters.items()}
+        result = self._handler(*principal, **arguments)
+        return result if isinstance(result, Response) else Response.json(self._status, result)
+
+
+def endpoint(
+    *,
+    auth: Auth | None,
+    status: int = 200,
+    errors: Dialect = dialects.standard,
+    max_body_bytes: int = 2 * MEGABYTE,
+) -> Callable[[Handler], Endpoint]:
+    """`auth` has no default, so that no route is public by oversight."""
+    return lambda handler: Endpoint(handler, auth, status, errors, max_body_bytes)
+
+
+def _argument(request: Request, name: str, kind: Any) -> Any:
+    match name:
+        case "request":
+            return request
+        case "body":
+            return wire.parse(kind, request.json.value, "body")
+        case "query":
+            return wire.parse(kind, request.query, "query")
+    return request.path(name)

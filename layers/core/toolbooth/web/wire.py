@@ -1,0 +1,122 @@
+"""The parts from which doors build their request and response models."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    StringConstraints,
+    ValidationError,
+    WithJsonSchema,
+)
+
+from toolbooth import clock, jsontext, money
+from toolbooth.errors import Invalid
+from toolbooth.paging import Position
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Body(BaseModel):
+    """A request body. An unknown field is refused: a misspelt one would otherwise be lost in silence."""
+
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, defer_build=True)
+
+    def given(self) -> dict[str, Any]:
+        """The fields that the client sent, nulls included."""
+        return {name: getattr(self, name) for name in self.model_fields_set}
+
+
+class Query(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class View(BaseModel):
+    """A response body."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Paging(Query):
+    limit: int = Field(50, ge=1, le=100)
+    cursor: str | None = Field(None, max_length=200, pattern=r"^[\x21-\x7e]+$")
+
+    @property
+    def position(self) -> Position:
+        return Position(self.cursor, self.limit)
+
+
+class Paged(View):
+    next_cursor: str | None
+
+
+class Deleted(View):
+    deleted: bool = True
+
+
+def parse(model: type[M], value: Any, source: str) -> M:
+    """`source` is "body" or "query"."""
+    if not isinstance(value, dict):
+        raise Invalid("The request body must be a JSON object.")
+    try:
+        return model.model_validate(value)
+    except ValidationError as error:
+        faults = error.errors(include_url=False, include_input=False, include_context=False)
+    # A misspelt name is both unknown and missing, and "unknown" is the better clue.
+    fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
+    field = ".".join(map(str, fault["loc"]))[:100]
+    reason = {
+        "missing": "is required",
+        "extra_forbidden": f"is not a field of this {source}",
+        "model_type": "should be an object",
+    }.get(fault["type"]) or _predicate(fault["msg"])
+    raise Invalid(f"{field or 'The ' + source} {reason}.", field=field or None)
+
+
+def _predicate(message: str) -> str:
+    """Pydantic's "String should have ..." becomes "should have ...", to follow a field's name."""
+    _, should, rest = message.partition(" should ")
+    return f"should {rest}" if should else message.removeprefix("Value error, ")
+
+
+def _micros(value: Any) -> int:
+    return money.parse_usd(str(value) if isinstance(value, str | int | Decimal) else "")
+
+
+def _instant_ms(value: Any) -> int:
+    try:
+        moment = datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        moment = None
+    if moment is None or moment.tzinfo is None or not 1970 < moment.year < 9999:
+        raise ValueError('must be a time with its zone, like "2030-01-31T00:00:00Z"')
+    return clock.from_datetime(moment)
+
+
+def _positive(micros: int) -> int:
+    if not micros:
+        raise ValueError("must be more than nothing")
+    return micros
+
+
+_USD_SCHEMA = WithJsonSchema({"type": "string", "pattern": r"^-?\d+(\.\d{1,6})?$"})
+_TIME_SCHEMA = WithJsonSchema({"type": "string", "format": "date-time"})
+
+# On the wire these are dollars, ISO 8601 times and JSON. In code they are micros, milliseconds and text.
+UsdIn = Annotated[int, BeforeValidator(_micros), _USD_SCHEMA]
+PositiveUsdIn = Annotated[UsdIn, AfterValidator(_positive)]
+Usd = Annotated[int, PlainSerializer(money.format_usd), _USD_SCHEMA]
+TimeIn = Annotated[int, BeforeValidator(_instant_ms), _TIME_SCHEMA]
+Time = Annotated[int, PlainSerializer(clock.iso), _TIME_SCHEMA]
+JsonText = Annotated[str | None, PlainSerializer(jsontext.verbatim), WithJsonSchema({})]
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Id = Annotated[str, StringConstraints(min_length=1, max_length=200)]
+Note = Annotated[str, StringConstraints(max_length=1000)]
+Password = Annotated[str, StringConstraints(min_length=8, max_length=256)]
