@@ -1,0 +1,1 @@
+"""Sign-up, logins, agents and keys."""

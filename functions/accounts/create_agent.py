@@ -1,0 +1,22 @@
+from functions.accounts.views import AgentReply, AgentView
+from functions.auth import login
+from toolbooth.accounts import agents
+from toolbooth.accounts.accounts import Account
+from toolbooth.web.endpoint import endpoint
+from toolbooth.web.wire import Body, Id, Name
+
+
+class NewAgent(Body):
+    name: Name
+    budget_id: Id | None = None
+
+
+class AgentCreated(AgentReply):
+    api_key: str
+
+
+@endpoint(auth=login, status=201)
+def handler(account: Account, body: NewAgent) -> AgentCreated:
+    """Make an agent. Its key is shown this once."""
+    agent, api_key = agents.create(account, body.name, body.budget_id)
+    return AgentCreated(agent=AgentView.of(agent), api_key=api_key)

@@ -1,0 +1,17 @@
+from functions.auth import admin
+from toolbooth.accounts import accounts, passwords
+from toolbooth.accounts.accounts import Account
+from toolbooth.web.endpoint import endpoint
+from toolbooth.web.wire import View
+
+
+class NewPassword(View):
+    password: str
+
+
+@endpoint(auth=admin)
+def handler(_: Account, username: str) -> NewPassword:
+    """Give an account a random password, shown this once, and end its login tokens."""
+    password = passwords.generate()
+    passwords.replace(accounts.named(username), password)
+    return NewPassword(password=password)

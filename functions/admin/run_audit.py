@@ -1,0 +1,33 @@
+from pydantic import Field
+
+from functions.auth import admin
+from toolbooth import audit
+from toolbooth.accounts.accounts import Account
+from toolbooth.ledger.entries import Book
+from toolbooth.web.endpoint import endpoint
+from toolbooth.web.wire import Id, Paged, Query, Usd
+
+
+class AuditStep(Query):
+    cursor: Id | None = None
+    limit: int = Field(
+        20_000, ge=1, le=100_000, description="About how many entries to read in this request."
+    )
+
+
+class Audit(Paged):
+    balanced: bool
+    open_holds: int
+    problems: list[str]
+    too_busy: list[str]
+    accounts: int
+    entries: int
+    books_usd: dict[Book, Usd]
+
+
+@endpoint(auth=admin)
+def handler(_: Account, query: AuditStep) -> Audit:
+    """Recompute the books. Each page reports all that was found so far, so the last gives the verdict."""
+    report, next_cursor = audit.run(query.cursor, query.limit)
+    books = {book: report.books.get(book, 0) for book in Book}
+    return Audit(**dict(report), balanced=not report.problems, books_usd=books, next_cursor=next_cursor)

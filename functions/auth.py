@@ -1,0 +1,48 @@
+"""The ways in which an endpoint can identify who is asking."""
+
+from toolbooth.accounts import callers, keys
+from toolbooth.accounts.accounts import Account
+from toolbooth.accounts.callers import Caller
+from toolbooth.errors import Forbidden, Unauthenticated
+from toolbooth.web.request import Request
+
+
+def agent_key(request: Request) -> Caller:
+    token = request.bearer_token
+    if not token or not token.startswith(keys.PREFIX):
+        raise Unauthenticated("Send an agent's key, as the header Authorization: Bearer ap_...")
+    return callers.identify(token)
+
+
+def login(request: Request) -> Account:
+    from toolbooth.accounts import logins  # Routes that take only keys are spared the import of PyJWT.
+
+    token = request.bearer_token
+    if not token:
+        raise Unauthenticated(
+            "Send a token from POST /api/auth/login, as the header Authorization: Bearer ..."
+        )
+    if token.startswith(keys.PREFIX):
+        callers.identify(token)
+        raise Forbidden("An agent's key can spend, but not manage. Log in for this.", code="login_required")
+    return logins.verify(token)
+
+
+def admin(request: Request) -> Account:
+    account = login(request)
+    if not account.admin:
+        raise Forbidden("Only an admin can do this.", code="admin_required")
+    return account
+
+
+def login_or_key(request: Request) -> Account:
+    return agent_key(request).account if _has_key(request) else login(request)
+
+
+def optional_login(request: Request) -> Account | None:
+    """For public routes. SDKs send their key with every request, and it opens nothing more here."""
+    return login(request) if request.bearer_token and not _has_key(request) else None
+
+
+def _has_key(request: Request) -> bool:
+    return (request.bearer_token or "").startswith(keys.PREFIX)

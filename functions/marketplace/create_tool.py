@@ -1,0 +1,12 @@
+from functions.auth import login
+from functions.marketplace.forms import NewTool
+from functions.marketplace.views import ToolReply
+from toolbooth.accounts.accounts import Account
+from toolbooth.catalog import publishing
+from toolbooth.web.endpoint import endpoint
+
+
+@endpoint(auth=login, status=201)
+def handler(account: Account, body: NewTool) -> ToolReply:
+    """List a tool."""
+    return ToolReply.of(publishing.create(account, body.slug, body.terms()))

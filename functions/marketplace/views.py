@@ -1,0 +1,128 @@
+"""Tools and jobs, in AgentPatch's fields and credits."""
+
+from typing import Any, Self
+
+from toolbooth import ids
+from toolbooth.calls.jobs import Job
+from toolbooth.calls.outcomes import Failure
+from toolbooth.catalog.health import Counts
+from toolbooth.catalog.listings import Listing
+from toolbooth.earnings import tallies
+from toolbooth.web.dialects import MICROS_PER_MARKETPLACE_CREDIT
+from toolbooth.web.wire import JsonText, Time, Usd, View
+
+
+def to_credits(micros: int) -> int:
+    return micros // MICROS_PER_MARKETPLACE_CREDIT
+
+
+def to_micros(amount: int | None) -> int | None:
+    return None if amount is None else amount * MICROS_PER_MARKETPLACE_CREDIT
+
+
+class ToolSummary(View):
+    id: str
+    owner_username: str
+    slug: str
+    name: str
+    description: str
+    category: str | None
+    status: str
+    price_credits_per_call: int
+    price_usd: Usd
+    min_timeout_seconds: int
+    default_timeout_seconds: int
+    max_timeout_seconds: int
+    success_rate: float | None
+    total_calls: int
+    avg_latency_ms: int | None
+    created_at: Time
+
+    @classmethod
+    def of(cls, listing: Listing, health: Counts) -> Self:
+        """Each subclass keeps the fields that it declares."""
+        derived = {
+            "owner_username": listing.username,
+            "status": "suspended" if listing.suspended else listing.status,
+            "price_credits_per_call": to_credits(listing.price_micros),
+            "price_usd": listing.price_micros,
+            "min_timeout_seconds": listing.shortest_seconds,
+            "default_timeout_seconds": listing.usual_seconds,
+            "max_timeout_seconds": listing.longest_seconds,
+            "success_rate": health.success_rate,
+            "total_calls": health.calls,
+            "avg_latency_ms": health.average_latency_ms,
+            "created_at": ids.made_ms(listing.id),
+            "has_endpoint_secret": listing.sealed_secret is not None,
+            "earned_usd": health.earned_micros,
+        }
+        return cls.model_validate(dict(listing) | derived)
+
+
+class Tool(ToolSummary):
+    input_schema: JsonText
+    output_schema: JsonText
+    examples: JsonText
+
+
+class OwnToolSummary(ToolSummary):
+    """What callers never see."""
+
+    endpoint_url: str
+    has_endpoint_secret: bool
+    earned_usd: Usd
+
+
+class OwnTool(Tool, OwnToolSummary):
+    pass
+
+
+class ToolReply(View):
+    tool: OwnTool
+
+    @classmethod
+    def of(cls, listing: Listing) -> Self:
+        return cls(tool=OwnTool.of(listing, tallies.current_health(listing)))
+
+
+class JobSummary(View):
+    job_id: str
+    tool: str
+    agent_id: str
+    status: str
+    credits_used: int
+    credits_reserved: int
+    latency_ms: int | None
+    estimated_seconds: int | None
+    error: str | None
+    code: Failure | None
+    created_at: Time
+    deadline_at: Time
+
+    @classmethod
+    def of(cls, job: Job, **more: Any) -> Self:
+        return cls(
+            job_id=job.id,
+            tool=job.tool_ref,
+            agent_id=job.agent_id,
+            status=job.status,
+            credits_used=to_credits(job.charge.micros),
+            credits_reserved=to_credits(job.hold.micros) if job.hold else 0,
+            latency_ms=job.latency_ms,
+            estimated_seconds=job.estimated_seconds,
+            error=job.error,
+            code=job.failure,
+            created_at=job.created_ms,
+            deadline_at=job.deadline_ms,
+            **more,
+        )
+
+
+class JobView(JobSummary):
+    output: JsonText
+    poll_url: str
+
+    @classmethod
+    def at(cls, base_url: str, job: Job, **more: Any) -> Self:
+        output = job.output.load() if job.output else None
+        return cls.of(job, output=output, poll_url=f"{base_url}/api/jobs/{job.id}", **more)

@@ -1,0 +1,1 @@
+"""An account's own ledger, grants, earnings and payouts."""

@@ -1,0 +1,30 @@
+from functions.auth import login
+from toolbooth import ids
+from toolbooth.accounts.accounts import Account
+from toolbooth.ledger import entries
+from toolbooth.ledger.entries import Book, Kind
+from toolbooth.web.endpoint import endpoint
+from toolbooth.web.wire import Paged, Paging, Time, Usd, View
+
+
+class EntryView(View):
+    id: str
+    kind: Kind
+    subject_id: str
+    legs_usd: dict[Book, Usd]
+    created_at: Time
+
+
+class Entries(Paged):
+    entries: list[EntryView]
+
+
+@endpoint(auth=login)
+def handler(account: Account, query: Paging) -> Entries:
+    """Every movement of the account's money, newest first."""
+    page = entries.page(account.id, query.position)
+    views = [
+        EntryView(**dict(entry), legs_usd=entry.legs, created_at=ids.made_ms(entry.id))
+        for entry in page.items
+    ]
+    return Entries(entries=views, next_cursor=page.next_cursor)

@@ -1,0 +1,976 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Toolbooth, a marketplace and gateway where AI agents find tools and pay per call.
+
+# `toolbooth up` runs this same file on a laptop. tests/test_template.py holds the rules that it must keep.
+
+Parameters:
+  Signup:
+    Type: String
+    Default: invite
+    AllowedValues: [open, invite, closed]
+    Description: Who may sign up.
+  SignupCreditUsd:
+    Type: String
+    Default: "0"
+    AllowedPattern: '[0-9]{1,6}(\.[0-9]{1,6})?'
+    Description: Free credit for each new account, in dollars.
+  PlatformFeePercent:
+    Type: Number
+    Default: 10
+    MinValue: 0
+    MaxValue: 100
+    Description: The platform's share of each charge, as a whole number.
+  CallerFaultPercent:
+    Type: Number
+    Default: 10
+    MinValue: 0
+    MaxValue: 100
+    Description: The share of the price that is charged when a provider rejects the input, as a whole number.
+  JobRetentionDays:
+    Type: Number
+    Default: 90
+    MinValue: 2
+    Description: How long jobs and their outputs are kept. Ledger entries are kept for ever.
+  LoginsPerMinute:
+    Type: Number
+    Default: 10
+    MinValue: 1
+    Description: Login attempts, for each address and for each account.
+  SignupsPerHour:
+    Type: Number
+    Default: 10
+    MinValue: 1
+    Description: Sign-up attempts, for each address.
+  TestsPerMinute:
+    Type: Number
+    Default: 30
+    MinValue: 1
+    Description: Free test calls of one's own tools, for each account.
+  RequestsPerSecond:
+    Type: Number
+    Default: 500
+    MinValue: 1
+    Description: API Gateway's steady limit for each route.
+  RequestBurst:
+    Type: Number
+    Default: 1000
+    MinValue: 1
+    Description: API Gateway's burst limit for each route.
+  LogRetentionDays:
+    Type: Number
+    Default: 30
+    AllowedValues: [1, 3, 7, 14, 30, 90, 180, 365, 731]
+    Description: How long logs are kept.
+  AlarmEmail:
+    Type: String
+    Default: ""
+    Description: An address to subscribe to the alarms.
+  DomainName:
+    Type: String
+    Default: ""
+    Description: A custom domain, such as tools.example.com. It needs CertificateArn.
+  CertificateArn:
+    Type: String
+    Default: ""
+    Description: An ACM certificate for DomainName, in this region.
+  PublicUrl:
+    Type: String
+    Default: ""
+    AllowedPattern: '(https?://\S+)?'
+    Description: The base URL for links and callbacks, if clients come through a proxy of your own.
+
+Conditions:
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasDomain: !Not [!Equals [!Ref DomainName, ""]]
+
+Globals:
+  Function:
+    Runtime: python3.13
+    Architectures: [arm64]
+    CodeUri: functions/
+    Layers: [!Ref CoreLayer]
+    MemorySize: 512
+    Timeout: 28
+    LoggingConfig: {LogGroup: !Ref Logs}
+    Environment:
+      Variables:
+        TOOLBOOTH_TABLE: !Ref Table
+        TOOLBOOTH_BUCKET: !Ref Bucket
+        # Spelled out, because the machine names a function, which would otherwise name the machine.
+        TOOLBOOTH_JOB_TIMEOUT_MACHINE: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-job-timeout
+        TOOLBOOTH_LOGIN_SECRET: !Ref LoginSecret
+        TOOLBOOTH_VENDOR_SECRET: !Ref VendorSecret
+        TOOLBOOTH_VAULT_SECRET: !Ref VaultSecret
+        TOOLBOOTH_PUBLIC_URL: !If [HasDomain, !Sub "https://${DomainName}", !Ref PublicUrl]
+        TOOLBOOTH_SIGNUP: !Ref Signup
+        TOOLBOOTH_SIGNUP_CREDIT_USD: !Ref SignupCreditUsd
+        TOOLBOOTH_PLATFORM_FEE_PERCENT: !Ref PlatformFeePercent
+        TOOLBOOTH_CALLER_FAULT_PERCENT: !Ref CallerFaultPercent
+        TOOLBOOTH_JOB_RETENTION_DAYS: !Ref JobRetentionDays
+        TOOLBOOTH_LOGINS_PER_MINUTE: !Ref LoginsPerMinute
+        TOOLBOOTH_SIGNUPS_PER_HOUR: !Ref SignupsPerHour
+        TOOLBOOTH_TESTS_PER_MINUTE: !Ref TestsPerMinute
+        POWERTOOLS_SERVICE_NAME: !Ref AWS::StackName
+
+Resources:
+  # -------------------- The API and the code
+
+  Api:
+    Type: AWS::Serverless::Api
+    Properties:
+      Name: !Ref AWS::StackName
+      StageName: live
+      OpenApiVersion: 3.0.1
+      EndpointConfiguration: {Type: REGIONAL}
+      BinaryMediaTypes: ["*~1*"]
+      MethodSettings:
+        - ResourcePath: /*
+          HttpMethod: "*"
+          ThrottlingRateLimit: !Ref RequestsPerSecond
+          ThrottlingBurstLimit: !Ref RequestBurst
+      GatewayResponses:
+        MISSING_AUTHENTICATION_TOKEN:
+          StatusCode: "404"
+          ResponseTemplates:
+            application/json: '{"error":"No route has this method and path.","code":"route_not_found"}'
+        REQUEST_TOO_LARGE:
+          StatusCode: "413"
+          ResponseTemplates:
+            application/json: '{"error":"The request body is larger than the limit of 2 MB (4 MB for a callback).","code":"too_large"}'
+        THROTTLED:
+          StatusCode: "429"
+          ResponseParameters: {Headers: {Retry-After: "'1'"}}
+          ResponseTemplates:
+            application/json: '{"error":"Too many requests. Try again in a second.","code":"rate_limited"}'
+        DEFAULT_5XX:
+          ResponseTemplates:
+            application/json: '{"error":"The service did not answer. Try again.","code":"unavailable"}'
+
+  Domain:
+    Type: AWS::ApiGateway::DomainName
+    Condition: HasDomain
+    Properties:
+      DomainName: !Ref DomainName
+      RegionalCertificateArn: !Ref CertificateArn
+      EndpointConfiguration: {Types: [REGIONAL]}
+      SecurityPolicy: TLS_1_2
+
+  DomainMapping:
+    Type: AWS::ApiGateway::BasePathMapping
+    Condition: HasDomain
+    Properties:
+      DomainName: !Ref Domain
+      RestApiId: !Ref Api
+      Stage: !Ref Api.Stage
+
+  CoreLayer:
+    Type: AWS::Serverless::LayerVersion
+    Metadata: {BuildMethod: makefile, BuildArchitecture: arm64}
+    Properties:
+      LayerName: !Sub ${AWS::StackName}-core
+      ContentUri: layers/core/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [arm64]
+      RetentionPolicy: Delete
+
+  # -------------------- State
+
+  Table:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      TimeToLiveSpecification: {AttributeName: ttl, Enabled: true}
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: sk, AttributeType: S}
+        - {AttributeName: list_pk, AttributeType: S}
+        - {AttributeName: list_sk, AttributeType: S}
+        - {AttributeName: cross_pk, AttributeType: S}
+        - {AttributeName: cross_sk, AttributeType: S}
+        - {AttributeName: due_pk, AttributeType: S}
+        - {AttributeName: due_ms, AttributeType: "N"}
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      GlobalSecondaryIndexes:
+        - IndexName: list
+          KeySchema: [{AttributeName: list_pk, KeyType: HASH}, {AttributeName: list_sk, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+        - IndexName: cross
+          KeySchema: [{AttributeName: cross_pk, KeyType: HASH}, {AttributeName: cross_sk, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+        - IndexName: due
+          KeySchema: [{AttributeName: due_pk, KeyType: HASH}, {AttributeName: due_ms, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+
+  Bucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      LifecycleConfiguration:
+        Rules: [{Status: Enabled, Prefix: payloads/, ExpirationInDays: !Ref JobRetentionDays}]
+
+  LoginSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Signs login tokens.
+      GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  VendorSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Signs the tokens that providers receive.
+      GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  VaultSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Encrypts stored secrets, which are lost without it.
+      GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  # -------------------- What a function may do
+
+  WriteLogs:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
+            Resource: !GetAtt Logs.Arn
+
+  ReadTable:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["dynamodb:GetItem", "dynamodb:BatchGetItem", "dynamodb:Query"]
+            Resource: [!GetAtt Table.Arn, !Sub "${Table.Arn}/index/*"]
+
+  WriteTable:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["dynamodb:PutItem", "dynamodb:UpdateItem", "dynamodb:DeleteItem"]
+            Resource: !GetAtt Table.Arn
+
+  ReadPayloads:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["s3:GetObject"]
+            Resource: !Sub ${Bucket.Arn}/payloads/*
+          - Effect: Allow
+            Action: ["s3:ListBucket"]
+            Resource: !GetAtt Bucket.Arn # Without it, an expired object reads as "access denied".
+
+  WritePayloads:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["s3:PutObject"]
+            Resource: !Sub ${Bucket.Arn}/payloads/*
+
+  ReadLoginSecret:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["secretsmanager:GetSecretValue"]
+            Resource: !Ref LoginSecret
+
+  ReadVendorSecret:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["secretsmanager:GetSecretValue"]
+            Resource: !Ref VendorSecret
+
+  ReadVaultSecret:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["secretsmanager:GetSecretValue"]
+            Resource: !Ref VaultSecret
+
+  StartJobTimeouts:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["states:StartExecution"]
+            Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-job-timeout
+
+  # -------------------- Roles, shared by need
+
+  BareRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Touches no data.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs]
+
+  ReaderRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Reads the table.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable]
+
+  WriterRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Reads and writes the table.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable]
+
+  PayloadReaderRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Reads jobs and their outputs.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref ReadPayloads]
+
+  PayloadWriterRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Stores outputs and other large texts.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadPayloads, !Ref WritePayloads]
+
+  LoginRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Issues login tokens.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadLoginSecret]
+
+  VendorKeyRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Publishes the key that verifies vendor tokens.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadVendorSecret]
+
+  VaultRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Stores secrets.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadVaultSecret]
+
+  CallerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Calls tools.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadPayloads, !Ref WritePayloads, !Ref ReadVaultSecret, !Ref StartJobTimeouts]
+
+  # -------------------- Platform
+
+  GetHealth:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.platform.get_health.handler
+      Role: !GetAtt BareRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /health}}
+
+  GetPublicKey:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.platform.get_public_key.handler
+      Role: !GetAtt VendorKeyRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /public/jwt-public-key}}
+
+  # -------------------- Accounts
+
+  SignUp:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.sign_up.handler
+      Role: !GetAtt LoginRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/auth/signup}}
+
+  LogIn:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.log_in.handler
+      Role: !GetAtt LoginRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/auth/login}}
+
+  ChangePassword:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.change_password.handler
+      Role: !GetAtt LoginRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/auth/password}}
+
+  GetMe:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.get_me.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/me}}
+
+  CreateAgent:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.create_agent.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/agents}}
+
+  ListAgents:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.list_agents.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/agents}}
+
+  GetAgent:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.get_agent.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/agents/{agent_id}"}}
+
+  CreateKey:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.create_key.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/agents/{agent_id}/keys"}}
+
+  ListKeys:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.list_keys.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/agents/{agent_id}/keys"}}
+
+  RevokeKey:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.revoke_key.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/agents/{agent_id}/keys/{key_id}"}}
+
+  # -------------------- Marketplace
+
+  SearchTools:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.search_tools.handler
+      Role: !GetAtt ReaderRole.Arn
+      MemorySize: 1024
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/search}}
+
+  CreateTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.create_tool.handler
+      Role: !GetAtt VaultRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/tools}}
+
+  ListTools:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.list_tools.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/tools}}
+
+  GetTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.get_tool.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/tools/{username}/{slug}"}}
+
+  ChangeTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.change_tool.handler
+      Role: !GetAtt VaultRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/tools/{username}/{slug}"}}
+
+  DeleteTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.delete_tool.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/tools/{username}/{slug}"}}
+
+  InvokeTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.invoke_tool.handler
+      Role: !GetAtt CallerRole.Arn
+      Timeout: 85
+      Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}
+      Events:
+        Route:
+          Type: Api
+          Properties:
+            RestApiId: !Ref Api
+            Method: POST
+            Path: /api/tools/{username}/{slug}
+            ResponseTransferMode: RESPONSE_STREAM
+            TimeoutInMillis: 90000
+
+  TryTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.try_tool.handler
+      Role: !GetAtt CallerRole.Arn
+      Timeout: 85
+      Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}
+      Events:
+        Route:
+          Type: Api
+          Properties:
+            RestApiId: !Ref Api
+            Method: POST
+            Path: /api/tools/{username}/{slug}/test
+            ResponseTransferMode: RESPONSE_STREAM
+            TimeoutInMillis: 90000
+
+  ListJobs:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.list_jobs.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/jobs}}
+
+  GetJob:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.get_job.handler
+      Role: !GetAtt PayloadReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/jobs/{job_id}"}}
+
+  CompleteJob:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.marketplace.complete_job.handler
+      Role: !GetAtt PayloadWriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/jobs/{job_id}/callback"}}
+
+  # -------------------- Money
+
+  ListEntries:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.money.list_entries.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/ledger}}
+
+  ListGrants:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.money.list_grants.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/grants}}
+
+  GetEarnings:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.money.get_earnings.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/earnings}}
+
+  ListSales:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.money.list_sales.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/earnings/calls}}
+
+  RequestPayout:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.money.request_payout.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/payouts}}
+
+  ListPayouts:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.money.list_payouts.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/payouts}}
+
+  # -------------------- Admin
+
+  AdminRunAudit:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.run_audit.handler
+      Role: !GetAtt PayloadWriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/admin/audit}}
+
+  AdminCreateGrant:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.create_grant.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/admin/grants}}
+
+  AdminListGrants:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.list_grants.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/admin/grants}}
+
+  AdminRevokeGrant:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.revoke_grant.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/admin/grants/{grant_id}/revoke"}}
+
+  AdminListAccounts:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.list_accounts.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/admin/accounts}}
+
+  AdminChangeAccount:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.change_account.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/admin/accounts/{username}"}}
+
+  AdminResetPassword:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.reset_password.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/admin/accounts/{username}/reset-password"}}
+
+  AdminSuspendTool:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.suspend_tool.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/admin/tools/{username}/{slug}"}}
+
+  AdminCreateInvitation:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.create_invitation.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/admin/invitations}}
+
+  AdminListInvitations:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.list_invitations.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/admin/invitations}}
+
+  AdminDeleteInvitation:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.delete_invitation.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/admin/invitations/{invitation_id}"}}
+
+  AdminListPayouts:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.list_payouts.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/admin/payouts}}
+
+  AdminReviewPayout:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.review_payout.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/admin/payouts/{payout_id}"}}
+
+  AdminDecidePayout:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.decide_payout.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/admin/payouts/{payout_id}"}}
+
+  # -------------------- Workers
+
+  JobTimeout:
+    Type: AWS::Serverless::StateMachine
+    Properties:
+      Name: !Sub ${AWS::StackName}-job-timeout
+      DefinitionUri: statemachines/job_timeout.asl.json
+      DefinitionSubstitutions: {ExpireJobArn: !GetAtt ExpireJob.Arn}
+      Policies:
+        - Statement: [{Effect: Allow, Action: ["lambda:InvokeFunction"], Resource: !GetAtt ExpireJob.Arn}]
+
+  ExpireJob:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.workers.expire_job.handler
+      Role: !GetAtt WriterRole.Arn
+
+  Sweep:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.workers.sweep.handler
+      Role: !GetAtt WriterRole.Arn
+      Timeout: 60
+      Events:
+        EachMinute: {Type: Schedule, Properties: {Schedule: rate(1 minute)}}
+
+  # -------------------- Logs and alarms
+
+  Logs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      RetentionInDays: !Ref LogRetentionDays
+
+  AlarmTopic:
+    Type: AWS::SNS::Topic
+
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties:
+      TopicArn: !Ref AlarmTopic
+      Protocol: email
+      Endpoint: !Ref AlarmEmail
+
+  FaultsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Requests are failing through our own fault. A failing provider does not count.
+      Namespace: Toolbooth
+      MetricName: Faults
+      Dimensions: [{Name: service, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  ServerErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Over a quarter of requests end in 5xx, whether by our fault or a provider's.
+      Namespace: AWS/ApiGateway
+      MetricName: 5XXError
+      Dimensions: [{Name: ApiName, Value: !Ref AWS::StackName}]
+      Statistic: Average
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0.25
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  SweeperAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The sweeper has failed on an item, or has not run. Holds may stay open.
+      Namespace: Toolbooth
+      MetricName: SweepFailures
+      Dimensions: [{Name: service, Value: !Ref AWS::StackName}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: breaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  JobTimeoutAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A timeout could not end its job, and has left it to the sweeper.
+      Namespace: AWS/States
+      MetricName: ExecutionsFailed
+      Dimensions: [{Name: StateMachineArn, Value: !Ref JobTimeout}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  TableThrottleAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: DynamoDB is throttling writes.
+      Namespace: AWS/DynamoDB
+      MetricName: WriteThrottleEvents
+      Dimensions: [{Name: TableName, Value: !Ref Table}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 10
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+Outputs:
+  ApiUrl:
+    Description: The base URL for clients.
+    Value: !If
+      - HasDomain
+      - !Sub https://${DomainName}
+      - !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live
+  DomainTarget:
+    Condition: HasDomain
+    Description: Point DomainName here, with a CNAME or an alias record.
+    Value: !GetAtt Domain.RegionalDomainName
+  SettingsFunction:
+    Description: The function from which `toolbooth admin` reads this stack's settings.
+    Value: !Ref SignUp
+  AlarmTopicArn:
+    Description: The topic that every alarm notifies.
+    Value: !Ref AlarmTopic
