@@ -1,0 +1,1 @@
+"""The `toolbooth` command and the local runner. None of this is deployed."""

@@ -1,0 +1,1 @@
+"""`toolbooth up`: the stack of template.yaml, on loopback, with no Docker and no AWS account."""

@@ -1,0 +1,68 @@
+"""Creating the template's resources in the emulator. What holds data is kept from the last run."""
+
+import secrets
+from string import Template as Substitution
+from typing import Any
+
+from botocore.exceptions import ClientError
+
+from toolbooth.storage import aws
+from toolbooth_cli.local.template import ACCOUNT, ROOT, Template
+
+_ROLE = f"arn:aws:iam::{ACCOUNT}:role/local"
+_ALREADY_THERE = {"ResourceInUseException", "ResourceExistsException", "BucketAlreadyOwnedByYou"}
+_EMPTY_ZIP = b"PK\x05\x06" + bytes(18)
+
+
+def create(template: Template, workers_url: str) -> None:
+    for name, table in template.resources("AWS::DynamoDB::Table").items():
+        shape = ("AttributeDefinitions", "KeySchema", "GlobalSecondaryIndexes", "BillingMode")
+        _ensure("dynamodb", "create_table", TableName=name, **{part: table[part] for part in shape})
+        expiry = table["TimeToLiveSpecification"]
+        current = aws.call("dynamodb", "describe_time_to_live", TableName=name)["TimeToLiveDescription"]
+        if current["TimeToLiveStatus"] != "ENABLED":
+            aws.call("dynamodb", "update_time_to_live", TableName=name, TimeToLiveSpecification=expiry)
+
+    for name in template.resources("AWS::S3::Bucket"):
+        _ensure("s3", "create_bucket", Bucket=name)
+
+    for name in template.resources("AWS::SecretsManager::Secret"):
+        _ensure("secretsmanager", "create_secret", Name=name, SecretString=secrets.token_hex(32))
+
+    for name, function in template.resources("AWS::Serverless::Function").items():
+        if all(event["Type"] != "Api" for event in function.get("Events", {}).values()):
+            _forward(name, function, workers_url)
+
+    for machine in map(template.resolve, template.resources("AWS::Serverless::StateMachine").values()):
+        source = (ROOT / machine["DefinitionUri"]).read_text(encoding="utf-8")
+        definition = Substitution(source).safe_substitute(machine["DefinitionSubstitutions"])
+        aws.call(
+            "stepfunctions",
+            "create_state_machine",
+            name=machine["Name"],
+            definition=definition,
+            roleArn=_ROLE,
+        )
+
+
+def _forward(name: str, function: dict[str, Any], workers_url: str) -> None:
+    """A function with no code: the emulator hands its invocations to this process."""
+    aws.call(
+        "lambda",
+        "create_function",
+        FunctionName=name,
+        Handler=function["Handler"],
+        Runtime="python3.13",
+        Role=_ROLE,
+        Timeout=900,
+        Code={"ZipFile": _EMPTY_ZIP},
+        Environment={"Variables": {"MINISTACK_LAMBDA_PROXY_URL": f"{workers_url}/{function['Handler']}"}},
+    )
+
+
+def _ensure(service: str, operation: str, **parameters: Any) -> None:
+    try:
+        aws.call(service, operation, **parameters)
+    except ClientError as error:
+        if aws.error_code(error) not in _ALREADY_THERE:
+            raise

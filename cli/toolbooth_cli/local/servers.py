@@ -1,0 +1,64 @@
+"""HTTP servers on loopback."""
+
+import errno
+import threading
+from collections.abc import Callable, Iterable
+from typing import Self
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from cheroot import wsgi
+
+from toolbooth_cli.problems import Problem
+
+DRAIN_SECONDS = 5
+
+
+class Server:
+    """It binds when it is made, so that a busy port is found before anything else starts."""
+
+    def __init__(self, port: int, *, threads: int) -> None:
+        self._application: WSGIApplication | None = None
+        self._server = wsgi.Server(
+            ("127.0.0.1", port), self._call, numthreads=threads, request_queue_size=1024
+        )
+        self._server.keep_alive_conn_limit = 1024
+        self._server.timeout = 120
+        self._server.expiration_interval = 0.1
+        # Its threads inherit `daemon` from this one, so a call that outlasts the drain blocks no exit.
+        failures: list[OSError] = []
+        _in_background(lambda: self._prepare(failures)).join()
+        if failures:
+            busy = f"[Errno {errno.EADDRINUSE}]" in str(failures[0])
+            cause = "is already in use" if busy else "cannot be opened"
+            raise Problem(f"Port {port} {cause}. Give another with --port.")
+        self.url = f"http://127.0.0.1:{self._server.bind_addr[1]}"
+
+    def serve(self, application: WSGIApplication) -> None:
+        self._application = application
+        _in_background(self._server.serve)
+
+    def stop(self) -> None:
+        """Let requests finish, for a while. The sweeper refunds any call that is cut short."""
+        _in_background(self._server.stop).join(DRAIN_SECONDS)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def _prepare(self, failures: list[OSError]) -> None:
+        try:
+            self._server.prepare()
+        except OSError as error:
+            failures.append(error)
+
+    def _call(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        assert self._application
+        return self._application(environ, start_response)
+
+
+def _in_background(work: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread

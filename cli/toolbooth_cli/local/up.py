@@ -1,0 +1,72 @@
+"""`toolbooth up`."""
+
+import json
+import logging
+import signal
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+from toolbooth.telemetry import logger
+from toolbooth_cli.local import demo as demonstration
+from toolbooth_cli.local import people, stack, workers
+from toolbooth_cli.local.people import Person
+
+_LOGGED_FACTS = ("status", "ms", "code", "job_id", "job_status")
+
+
+class _ForPeople(logging.Formatter):
+    """One short line for each request, where a deployment logs JSON."""
+
+    def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
+        known = {**logger.thread_safe_get_current_keys(), **vars(record)}
+        facts = " ".join(f"{name}={known[name]}" for name in _LOGGED_FACTS if name in known)
+        return f"{self.formatTime(record, '%H:%M:%S')} {record.message} {facts}"
+
+
+def run(port: int, folder: Path, parameters: Mapping[str, str], *, demo: bool, as_json: bool) -> None:
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stop.set())
+    _log_to_stderr(for_people=not as_json)
+    with ExitStack() as started:
+        local = started.enter_context(stack.running(port, folder, parameters))
+        admin = people.ensure(folder, "admin", admin=True)
+        buyer = started.enter_context(demonstration.running(folder)) if demo else None
+        local.emulator.save()  # What is printed next must outlive even an immediate kill.
+        started.enter_context(workers.on_schedule(local.template))
+        print(
+            _as_json(local.url, admin, buyer) if as_json else _banner(local.url, folder, admin, buyer),
+            flush=True,
+        )
+        while not stop.wait(1):
+            local.emulator.check()
+    print(f"Stopped. The data is saved in {folder}.", file=sys.stderr)
+
+
+def _log_to_stderr(*, for_people: bool) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_ForPeople() if for_people else logger.registered_formatter)
+    logger.registered_handler.addFilter(lambda _: False)  # Powertools keeps its log keys on this one.
+    logger.addHandler(handler)
+
+
+def _as_json(url: str, admin: Person, buyer: Person | None) -> str:
+    login = {"email": admin.account.email, "password": admin.password}
+    return json.dumps({"url": url, "api_key": (buyer or admin).api_key, "admin": login})
+
+
+def _banner(url: str, folder: Path, admin: Person, buyer: Person | None) -> str:
+    lines = ["", f"Toolbooth is running at {url}", "", f"  Data   {folder}"]
+    lines.append(f"  Admin  {admin.account.email}  {admin.password}")
+    if buyer:
+        lines.append(f"  Demo   {buyer.account.email}   {buyer.password}")
+        lines += [
+            "",
+            "Make a paid call, from another terminal:",
+            "",
+            f"  {demonstration.curl_line(url, buyer.api_key)}",
+        ]
+    return "\n".join([*lines, "", "Ctrl-C stops it.", ""])

@@ -1,0 +1,1 @@
+"""Providers to run, read and copy."""

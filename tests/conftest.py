@@ -1,0 +1,130 @@
+"""One local stack serves each test process. Tests reach it over HTTP, each with accounts of its own."""
+
+import os
+import time
+from contextlib import contextmanager
+
+import pytest
+import time_machine
+
+from tests.support.clients import Admin, Client, User
+from tests.support.faults import FaultyDynamo
+from tests.support.providers import Provider
+from toolbooth.settings import settings
+from toolbooth.storage import aws
+from toolbooth_cli.local import emulator, people, workers
+from toolbooth_cli.local import stack as local_stack
+
+emulator.isolate()
+os.environ["SAM_CLI_TELEMETRY"] = "0"
+
+
+@pytest.fixture(scope="session")
+def data_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("data")
+
+
+@pytest.fixture(scope="session")
+def running_stack(data_folder):
+    with FaultyDynamo(upstream=None) as dynamo, local_stack.running(0, data_folder, {}) as stack:
+        dynamo.upstream = stack.emulator.url
+        os.environ["AWS_ENDPOINT_URL_DYNAMODB"] = dynamo.url
+        aws.client.cache_clear()
+        yield stack, dynamo
+
+
+@pytest.fixture(scope="session")
+def stack(running_stack):
+    return running_stack[0]
+
+
+@pytest.fixture
+def dynamo(running_stack):
+    proxy = running_stack[1]
+    yield proxy
+    proxy.inject([])
+
+
+@pytest.fixture(scope="session")
+def admin(stack, data_folder):
+    """Whatever the tests have done, the books balance at the end."""
+    person = people.ensure(data_folder, "admin", admin=True)
+    admin = Admin(stack.url, person.account.email, person.password)
+    yield admin
+    workers.invoke("functions.workers.sweep.handler", {})
+    admin.assert_balanced()
+
+
+@pytest.fixture
+def anyone(stack):
+    return Client(stack.url)
+
+
+@pytest.fixture
+def new_user(stack, admin):
+    def make(credit_usd=None):
+        user = User(stack.url)
+        if credit_usd:
+            admin.grant(user, credit_usd)
+        return user
+
+    return make
+
+
+@pytest.fixture
+def buyer(new_user):
+    """Has one dollar, which is 10,000 credits."""
+    return new_user("1")
+
+
+@pytest.fixture
+def seller(new_user):
+    return new_user()
+
+
+@pytest.fixture
+def provider():
+    with Provider() as provider:
+        yield provider
+
+
+@pytest.fixture
+def tool(seller, provider):
+    """The path of a tool that costs a cent."""
+    return seller.list_tool(provider.url)
+
+
+@pytest.fixture
+def sweep(stack):
+    def run():
+        done = workers.invoke("functions.workers.sweep.handler", {})
+        assert "failed" not in done
+        return done
+
+    return run
+
+
+@pytest.fixture
+def later():
+    """`with later(seconds):` moves the product's clock on. The emulator keeps real time."""
+
+    @contextmanager
+    def travel(seconds):
+        with time_machine.travel(time.time() + seconds):
+            yield
+
+    return travel
+
+
+@pytest.fixture
+def configure(stack, monkeypatch):
+    """Change settings for one test, as a template parameter would."""
+
+    def change(**values):
+        for name, value in values.items():
+            monkeypatch.setenv(f"TOOLBOOTH_{name.upper()}", str(value))
+        settings.cache_clear()
+
+    yield change
+    monkeypatch.undo()
+    settings.cache_clear()

@@ -1,0 +1,1 @@
+"""What tests share: clients, stand-in providers and fault injection."""

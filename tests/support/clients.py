@@ -1,0 +1,120 @@
+"""Clients that speak to a deployment over HTTP, as its users would."""
+
+import time
+import uuid
+from decimal import Decimal
+
+import requests
+
+PASSWORD = "correct horse battery"
+
+
+def unique(prefix):
+    return f"{prefix}-{uuid.uuid4().hex[:10]}"
+
+
+def expect(response, status, code=None):
+    """The response's JSON, if it has this status and error code."""
+    assert response.status_code == status, f"{response.status_code} {response.text[:600]}"
+    body = response.json()
+    assert code is None or body["code"] == code, body
+    return body
+
+
+def eventually(probe, seconds=30):
+    """Poll until the probe gives something true. For work that another process does on its own clock."""
+    give_up = time.monotonic() + seconds
+    while not (result := probe()):
+        assert time.monotonic() < give_up, "It never happened"
+        time.sleep(0.05)
+    return result
+
+
+class Client:
+    def __init__(self, url, token=None):
+        self.url = url
+        self.token = token
+
+    def request(self, method, path, json=None, *, headers=None, **options):
+        auth = {"Authorization": f"Bearer {self.token}"} if self.token else {}
+        headers = {**auth, **(headers or {})}
+        return requests.request(method, self.url + path, json=json, headers=headers, timeout=100, **options)
+
+    def get(self, path, **params):
+        return self.request("GET", path, params=params)
+
+    def post(self, path, json=None, **options):
+        return self.request("POST", path, json, **options)
+
+    def patch(self, path, json):
+        return self.request("PATCH", path, json)
+
+    def delete(self, path):
+        return self.request("DELETE", path)
+
+    def every(self, path, field, **params):
+        """All the items of a paged list."""
+        page = expect(self.get(path, **params), 200)
+        rest = (
+            self.every(path, field, **{**params, "cursor": page["next_cursor"]})
+            if page["next_cursor"]
+            else []
+        )
+        return page[field] + rest
+
+
+class User(Client):
+    """A new account, logged in. `agent` is a client with its default agent's key."""
+
+    def __init__(self, url, **more):
+        self.username = unique("user")
+        self.email = f"{self.username}@example.com"
+        form = {"username": self.username, "email": self.email, "password": PASSWORD, **more}
+        welcome = expect(Client(url).post("/api/auth/signup", form), 201)
+        super().__init__(url, welcome["token"])
+        self.id = welcome["account"]["id"]
+        self.agent_id = welcome["agent_id"]
+        self.budget_id = welcome["budget_id"]
+        self.agent = Client(url, welcome["api_key"])
+
+    def list_tool(self, endpoint_url, **fields):
+        """List a tool at 100 credits, which is a cent, and give the path that calls it."""
+        listing = {
+            "name": "A tool",
+            "slug": unique("tool"),
+            "description": "Does a thing.",
+            "endpoint_url": endpoint_url,
+            "input_schema": {"type": "object"},
+            "price_credits_per_call": 100,
+            **fields,
+        }
+        expect(self.post("/api/tools", listing), 201)
+        return f"/api/tools/{self.username}/{listing['slug']}"
+
+    def money(self):
+        """Available and held dollars."""
+        me = expect(self.agent.get("/api/me"), 200)
+        return Decimal(me["balance_usd"]), Decimal(me["held_usd"])
+
+    def job(self, job_id):
+        return expect(self.agent.get(f"/api/jobs/{job_id}"), 200)
+
+
+class Admin(Client):
+    def __init__(self, url, email, password):
+        login = Client(url).post("/api/auth/login", {"email": email, "password": password})
+        super().__init__(url, expect(login, 200)["token"])
+
+    def grant(self, user, amount_usd, **more):
+        form = {"username": user.username, "amount_usd": amount_usd, **more}
+        return expect(self.post("/api/admin/grants", form), 201)["grant"]
+
+    def audit(self, **params):
+        """The audit's last page, which holds the verdict."""
+        while (page := expect(self.get("/api/admin/audit", **params), 200))["next_cursor"]:
+            params["cursor"] = page["next_cursor"]
+        return page
+
+    def assert_balanced(self):
+        audit = self.audit()
+        assert (audit["balanced"], audit["problems"], audit["too_busy"]) == (True, [], [])

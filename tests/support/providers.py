@@ -1,0 +1,92 @@
+"""A provider on loopback whose answers each test scripts."""
+
+import json
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from email.message import Message
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import requests
+
+
+@dataclass
+class Received:
+    path: str
+    headers: Message
+    body: bytes
+    client_port: int
+
+    def call_back(self, result=None, **options):
+        headers = {"X-AgentPatch-Callback-Token": self.headers["X-AgentPatch-Callback-Token"]}
+        return requests.post(
+            self.headers["X-AgentPatch-Callback"], json=result, headers=headers, timeout=30, **options
+        )
+
+
+class LoopbackServer(ThreadingHTTPServer):
+    request_queue_size = 512
+
+    def __init__(self, handler, tls=None):
+        super().__init__(("127.0.0.1", 0), handler)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"http://127.0.0.1:{self.server_port}"
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+
+class QuietHandler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def read_body(self):
+        return self.rfile.read(int(self.headers.get("Content-Length", 0)))
+
+    def answer(self, status, content=b"", headers=None):
+        body = content if isinstance(content, bytes) else json.dumps(content).encode()
+        self.send_response_only(status)
+        for name, value in {"Content-Length": len(body), **(headers or {})}.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(body)
+
+
+class Provider(LoopbackServer):
+    """Echoes its input, until `script` is replaced.
+
+    A script takes what was received. It gives `(status, content, headers?)`, or yields raw bytes to send.
+    """
+
+    def __init__(self, tls=None):
+        self.received = []
+        self.script = lambda received: (200, received.body)
+        self.closing = threading.Event()
+        super().__init__(_Scripted, tls)
+
+    def answers(self, *answer):
+        self.script = lambda _: answer
+
+    def hangs(self):
+        self.script = lambda _: (self.closing.wait(), (200, {}))[1]
+
+    def __exit__(self, *error):
+        self.closing.set()
+        super().__exit__(*error)
+
+
+class _Scripted(QuietHandler):
+    def do_POST(self):
+        received = Received(self.path, self.headers, self.read_body(), self.client_address[1])
+        self.server.received.append(received)
+        answer = self.server.script(received)
+        with suppress(ConnectionError):
+            if isinstance(answer, tuple):
+                self.answer(*answer)
+            else:
+                self.close_connection = True
+                for chunk in answer:
+                    self.wfile.write(chunk)
