@@ -1,7 +1,10 @@
 """Clients that speak to a deployment over HTTP, as its users would."""
 
+import threading
 import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import requests
@@ -28,6 +31,16 @@ def eventually(probe, seconds=30):
         assert time.monotonic() < give_up, "It never happened"
         time.sleep(0.05)
     return result
+
+
+def at_once(count, action):
+    barrier = threading.Barrier(count)
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(lambda n: (barrier.wait(), action(n))[1], range(count)))
+
+
+def from_now(seconds):
+    return (datetime.now(UTC) + timedelta(seconds=seconds)).isoformat()
 
 
 class Client:

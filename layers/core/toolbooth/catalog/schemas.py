@@ -1,6 +1,7 @@
 """Users' JSON Schemas, which are untrusted: they load nothing, and their patterns run in linear time."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -58,9 +59,21 @@ def mismatch(schema_text: str, value: Any, *, quote_value: bool = True) -> Misma
 @lru_cache(maxsize=256)
 def _validator(schema_text: str, mask: str | None = None) -> jsonschema_rs.Validator:
     patterns = jsonschema_rs.RegexOptions(size_limit=4 * jsontext.MEGABYTE)
-    return jsonschema_rs.validator_for(
-        jsontext.loads(schema_text), offline=True, mask=mask, pattern_options=patterns
-    )
+    schema = jsontext.loads(schema_text)
+    if "draft-04" not in str(schema.get("$schema")):
+        _modernize_bounds(schema)
+    return jsonschema_rs.validator_for(schema, offline=True, mask=mask, pattern_options=patterns)
+
+
+def _modernize_bounds(node: Any) -> None:
+    """Generators for OpenAPI 3.0 still write draft 4's `"minimum": 0, "exclusiveMinimum": true`."""
+    if isinstance(node, dict):
+        for bound, flag in (("minimum", "exclusiveMinimum"), ("maximum", "exclusiveMaximum")):
+            if type(node.get(bound)) in (int, Decimal) and type(node.get(flag)) is bool and node.pop(flag):
+                node[flag] = node.pop(bound)
+    if isinstance(node, dict | list):
+        for child in node.values() if isinstance(node, dict) else node:
+            _modernize_bounds(child)
 
 
 def _fault(error: ValueError) -> str:
