@@ -11,11 +11,15 @@ import os
 import socket
 import sys
 import traceback
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 from filelock import FileLock, Timeout
 
+from toolbooth_cli.problems import Problem
+
+FORMAT = 1
 SAVE_SECONDS = 2
 SERVICES = ("dynamodb", "s3", "secretsmanager")
 
@@ -33,10 +37,18 @@ class State:
         self._saving = asyncio.Lock()
 
     def load(self) -> None:
-        if self._file.exists():
+        if not self._file.exists():
+            return
+        try:
             saved = json.loads(self._file.read_bytes(), object_hook=self._codec._json_object_hook)
+            if saved["format"] > FORMAT:
+                raise Problem(f"{self._file} was saved by a newer Toolbooth. Upgrade to open it.")
             for name, state in saved["services"].items():
                 self._services[name].load_persisted_state(state)
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise Problem(
+                f"{self._file} is damaged. Restore it, or give another folder with --data."
+            ) from None
 
     async def save(self) -> bool:
         """A fork writes the file, so that requests are not held up however large it is."""
@@ -53,7 +65,7 @@ class State:
         try:
             os.nice(10)
             saved = {
-                "format": 1,
+                "format": FORMAT,
                 "services": {name: each.get_state() for name, each in self._services.items()},
             }
             draft = self._file.with_suffix(".draft")
@@ -131,14 +143,15 @@ def main(folder: Path) -> None:
     state = State(folder)
     try:
         state.load()
-    except (ValueError, LookupError, TypeError):
-        _say(problem=f"{folder / 'state.json'} is damaged. Restore it, or give another folder with --data.")
+    except Problem as problem:
+        _say(problem=str(problem))
         return
     asyncio.run(serve(listener, state))
 
 
 def _say(**message: object) -> None:
-    print(json.dumps(message), flush=True)
+    with suppress(BrokenPipeError):  # The parent has been killed, and the last save is still to come.
+        os.write(sys.stdout.fileno(), f"{json.dumps(message)}\n".encode())
 
 
 if __name__ == "__main__":
