@@ -2,9 +2,10 @@
 
 import json
 import logging
+import os
 import signal
 import sys
-import threading
+import time
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,6 +14,7 @@ from toolbooth.telemetry import logger
 from toolbooth_cli.local import demo as demonstration
 from toolbooth_cli.local import people, stack, workers
 from toolbooth_cli.local.people import Person
+from toolbooth_cli.problems import Problem
 
 _LOGGED_FACTS = ("status", "ms", "code", "job_id", "job_status")
 
@@ -22,14 +24,16 @@ class _ForPeople(logging.Formatter):
 
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
         known = {**logger.thread_safe_get_current_keys(), **vars(record)}
-        facts = " ".join(f"{name}={known[name]}" for name in _LOGGED_FACTS if name in known)
-        return f"{self.formatTime(record, '%H:%M:%S')} {record.message} {facts}"
+        facts = [f"{name}={known[name]}" for name in _LOGGED_FACTS if name in known]
+        return " ".join([self.formatTime(record, "%H:%M:%S"), record.message, *facts])
 
 
 def run(port: int, folder: Path, parameters: Mapping[str, str], *, demo: bool, as_json: bool) -> None:
-    stop = threading.Event()
+    if os.name != "posix":
+        raise Problem("`toolbooth up` needs Linux or macOS. On Windows, run it in WSL.")
+    signals: list[int] = []  # Not an Event: a handler that takes a lock can interrupt the lock's holder.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: stop.set())
+        signal.signal(number, lambda number, _: signals.append(number))
     _log_to_stderr(for_people=not as_json)
     with ExitStack() as started:
         local = started.enter_context(stack.running(port, folder, parameters))
@@ -41,9 +45,10 @@ def run(port: int, folder: Path, parameters: Mapping[str, str], *, demo: bool, a
             _as_json(local.url, admin, buyer) if as_json else _banner(local.url, folder, admin, buyer),
             flush=True,
         )
-        while not stop.wait(1):
+        while not signals:
             local.emulator.check()
-    print(f"Stopped. The data is saved in {folder}.", file=sys.stderr)
+            time.sleep(0.1)
+    logger.info(f"Stopped. The data is saved in {folder}.")
 
 
 def _log_to_stderr(*, for_people: bool) -> None:
