@@ -1,0 +1,25 @@
+"""What the invoke function loads. How long that takes is measured in bench/."""
+
+import subprocess
+import sys
+
+from tests.support.runs import bare_environment
+from tests.support.tools import ROOT
+
+PROGRAM = """
+import sys
+from toolbooth.storage import aws
+from toolbooth.web import runtime
+runtime.load("functions.marketplace.invoke_tool.handler")
+aws.client("dynamodb")
+print(*sys.modules)
+"""
+
+
+def test_the_invoke_function_imports_nothing_heavy_that_a_call_does_not_use(tmp_path):
+    environment = bare_environment(tmp_path, AWS_DEFAULT_REGION="us-east-1")
+    printed = subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=ROOT, env=environment, text=True)
+
+    loaded = set(printed.split())
+    assert "toolbooth.calls.path" in loaded
+    assert not loaded & {"jwt", "argon2", "boto3", "requests", "aws_lambda_powertools.utilities.data_classes"}
