@@ -26,7 +26,7 @@ format: .venv/dev-installed
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-bench: .venv/installed ## Measure a paid call and a cold start against their floors.
+bench: .venv/dev-installed ## Measure a paid call and a cold start against their floors.
 	$(BIN)/python -m bench $(ARGS)
 
 deploy: .venv/installed $(SAM) ## Build and deploy to the AWS account of your credentials.
