@@ -16,16 +16,14 @@ Parameters:
     AllowedPattern: '[0-9]{1,6}(\.[0-9]{1,6})?'
     Description: Free credit for each new account, in dollars.
   PlatformFeePercent:
-    Type: Number
-    Default: 10
-    MinValue: 0
-    MaxValue: 100
+    Type: String
+    Default: "10"
+    AllowedPattern: '100|[0-9]{1,2}'
     Description: The platform's share of each charge, as a whole number.
   CallerFaultPercent:
-    Type: Number
-    Default: 10
-    MinValue: 0
-    MaxValue: 100
+    Type: String
+    Default: "10"
+    AllowedPattern: '100|[0-9]{1,2}'
     Description: The share of the price that is charged when a provider rejects the input, as a whole number.
   JobRetentionDays:
     Type: Number
@@ -36,7 +34,7 @@ Parameters:
     Type: Number
     Default: 10
     MinValue: 1
-    Description: Login attempts, for each address and for each account.
+    Description: Login attempts for each address. Each account is allowed ten times as many.
   SignupsPerHour:
     Type: Number
     Default: 10
@@ -47,6 +45,23 @@ Parameters:
     Default: 30
     MinValue: 1
     Description: Free test calls of one's own tools, for each account.
+  PurchaseWaitSeconds:
+    Type: Number
+    Default: 55
+    MinValue: 0
+    MaxValue: 60
+    Description: How long /products/purchase waits for an async tool before it answers 202.
+  WebhookRetrySeconds:
+    Type: String
+    Default: 5,300,1800,7200,18000,36000,36000
+    AllowedPattern: '([0-3]?[0-9]{1,4})(,[0-3]?[0-9]{1,4}){0,19}'
+    Description: The pause before each retry of a delivery, each under 40,000. After the last, it is dead.
+  WebhookTimeoutSeconds:
+    Type: Number
+    Default: 15
+    MinValue: 1
+    MaxValue: 20
+    Description: How long a webhook's receiver has to answer.
   RequestsPerSecond:
     Type: Number
     Default: 500
@@ -99,6 +114,8 @@ Globals:
         TOOLBOOTH_BUCKET: !Ref Bucket
         # Spelled out, because the machine names a function, which would otherwise name the machine.
         TOOLBOOTH_JOB_TIMEOUT_MACHINE: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-job-timeout
+        TOOLBOOTH_DELIVERY_QUEUE: !Ref DeliveryQueue
+        TOOLBOOTH_DEAD_LETTER_QUEUE: !Ref DeadLetterQueue
         TOOLBOOTH_LOGIN_SECRET: !Ref LoginSecret
         TOOLBOOTH_VENDOR_SECRET: !Ref VendorSecret
         TOOLBOOTH_VAULT_SECRET: !Ref VaultSecret
@@ -111,6 +128,9 @@ Globals:
         TOOLBOOTH_LOGINS_PER_MINUTE: !Ref LoginsPerMinute
         TOOLBOOTH_SIGNUPS_PER_HOUR: !Ref SignupsPerHour
         TOOLBOOTH_TESTS_PER_MINUTE: !Ref TestsPerMinute
+        TOOLBOOTH_PURCHASE_WAIT_SECONDS: !Ref PurchaseWaitSeconds
+        TOOLBOOTH_WEBHOOK_RETRY_SECONDS: !Ref WebhookRetrySeconds
+        TOOLBOOTH_WEBHOOK_TIMEOUT_SECONDS: !Ref WebhookTimeoutSeconds
         POWERTOOLS_SERVICE_NAME: !Ref AWS::StackName
 
 Resources:
@@ -131,6 +151,10 @@ Resources:
           ThrottlingBurstLimit: !Ref RequestBurst
       GatewayResponses:
         MISSING_AUTHENTICATION_TOKEN:
+          StatusCode: "404"
+          ResponseTemplates:
+            application/json: '{"error":"No route has this method and path.","code":"route_not_found"}'
+        INVALID_SIGNATURE: # On an unknown route, API Gateway tries to read a bearer token as an AWS signature.
           StatusCode: "404"
           ResponseTemplates:
             application/json: '{"error":"No route has this method and path.","code":"route_not_found"}'
@@ -217,6 +241,19 @@ Resources:
         RestrictPublicBuckets: true
       LifecycleConfiguration:
         Rules: [{Status: Enabled, Prefix: payloads/, ExpirationInDays: !Ref JobRetentionDays}]
+
+  DeadLetterQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600
+
+  DeliveryQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600
+      VisibilityTimeout: 180
+      # The worker dead-letters a delivery after its last retry. This catches a message that crashes it.
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt DeadLetterQueue.Arn, maxReceiveCount: 50}
 
   LoginSecret:
     Type: AWS::SecretsManager::Secret
@@ -305,7 +342,7 @@ Resources:
         Statement:
           - Effect: Allow
             Action: ["secretsmanager:GetSecretValue"]
-            Resource: !Ref LoginSecret
+            Resource: !GetAtt LoginSecret.Id
 
   ReadVendorSecret:
     Type: AWS::IAM::ManagedPolicy
@@ -315,7 +352,7 @@ Resources:
         Statement:
           - Effect: Allow
             Action: ["secretsmanager:GetSecretValue"]
-            Resource: !Ref VendorSecret
+            Resource: !GetAtt VendorSecret.Id
 
   ReadVaultSecret:
     Type: AWS::IAM::ManagedPolicy
@@ -325,7 +362,7 @@ Resources:
         Statement:
           - Effect: Allow
             Action: ["secretsmanager:GetSecretValue"]
-            Resource: !Ref VaultSecret
+            Resource: !GetAtt VaultSecret.Id
 
   StartJobTimeouts:
     Type: AWS::IAM::ManagedPolicy
@@ -336,6 +373,29 @@ Resources:
           - Effect: Allow
             Action: ["states:StartExecution"]
             Resource: !Sub arn:${AWS::Partition}:states:${AWS::Region}:${AWS::AccountId}:stateMachine:${AWS::StackName}-job-timeout
+
+  QueueDeliveries:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["sqs:SendMessage"]
+            Resource: !GetAtt DeliveryQueue.Arn
+
+  TakeDeliveries:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:ChangeMessageVisibility", "sqs:GetQueueAttributes"]
+            Resource: !GetAtt DeliveryQueue.Arn
+          - Effect: Allow
+            Action: ["sqs:SendMessage"]
+            Resource: !GetAtt DeadLetterQueue.Arn
 
   # -------------------- Roles, shared by need
 
@@ -418,7 +478,34 @@ Resources:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadPayloads, !Ref WritePayloads, !Ref ReadVaultSecret, !Ref StartJobTimeouts]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadPayloads, !Ref WritePayloads, !Ref ReadVaultSecret, !Ref ReadVendorSecret, !Ref StartJobTimeouts, !Ref QueueDeliveries]
+
+  AnnouncerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Makes changes that webhooks hear of.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref QueueDeliveries]
+
+  CallbackRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Settles a job with its output.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadPayloads, !Ref WritePayloads, !Ref QueueDeliveries]
+
+  DelivererRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Signs and sends deliveries.
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: "sts:AssumeRole"}]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref ReadTable, !Ref WriteTable, !Ref ReadVaultSecret, !Ref TakeDeliveries]
 
   # -------------------- Platform
 
@@ -439,6 +526,15 @@ Resources:
       Role: !GetAtt VendorKeyRole.Arn
       Events:
         Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /public/jwt-public-key}}
+
+  GetJwks:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.platform.get_jwks.handler
+      Role: !GetAtt VendorKeyRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /.well-known/jwks.json}}
 
   # -------------------- Accounts
 
@@ -504,6 +600,42 @@ Resources:
       Role: !GetAtt ReaderRole.Arn
       Events:
         Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/agents/{agent_id}"}}
+
+  ChangeAgent:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.change_agent.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/agents/{agent_id}"}}
+
+  PauseAgent:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.pause_agent.handler
+      Role: !GetAtt AnnouncerRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/agents/{agent_id}/pause"}}
+
+  ResumeAgent:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.resume_agent.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/agents/{agent_id}/resume"}}
+
+  RevokeAgent:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.accounts.revoke_agent.handler
+      Role: !GetAtt AnnouncerRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/agents/{agent_id}/revoke"}}
 
   CreateKey:
     Type: AWS::Serverless::Function
@@ -648,9 +780,252 @@ Resources:
     Metadata: {BuildMethod: makefile}
     Properties:
       Handler: functions.marketplace.complete_job.handler
-      Role: !GetAtt PayloadWriterRole.Arn
+      Role: !GetAtt CallbackRole.Arn
       Events:
         Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/jobs/{job_id}/callback"}}
+
+  # -------------------- Credits and products
+
+  GetBalance:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.products.get_balance.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /credits/balance}}
+
+  GetHistory:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.products.get_history.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /credits/history}}
+
+  FetchProducts:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.products.fetch_products.handler
+      Role: !GetAtt ReaderRole.Arn
+      MemorySize: 1024
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /products/fetch}}
+
+  PurchaseProduct:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.products.purchase_product.handler
+      Role: !GetAtt CallerRole.Arn
+      Timeout: 85
+      Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}
+      Events:
+        Route:
+          Type: Api
+          Properties:
+            RestApiId: !Ref Api
+            Method: POST
+            Path: /products/purchase
+            ResponseTransferMode: RESPONSE_STREAM
+            TimeoutInMillis: 90000
+
+  ReportIssue:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.products.report_issue.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /issues/report}}
+
+  ListIssues:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.issues.list_issues.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/issues}}
+
+  ChangeIssue:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.issues.change_issue.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/issues/{issue_id}"}}
+
+  # -------------------- Budgets
+
+  CreateBudget:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.create_budget.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/budgets}}
+
+  ListBudgets:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.list_budgets.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/budgets}}
+
+  GetBudget:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.get_budget.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/budgets/{budget_id}"}}
+
+  ChangeBudget:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.change_budget.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PATCH, Path: "/api/budgets/{budget_id}"}}
+
+  DeleteBudget:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.delete_budget.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/budgets/{budget_id}"}}
+
+  ListApprovals:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.list_approvals.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/approvals}}
+
+  GetApproval:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.get_approval.handler
+      Role: !GetAtt PayloadReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/approvals/{approval_id}"}}
+
+  DecideApproval:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.decide_approval.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/approvals/{approval_id}"}}
+
+  GetUsage:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.budgets.get_usage.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/usage}}
+
+  # -------------------- Credentials
+
+  CreateCredential:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.credentials.create_credential.handler
+      Role: !GetAtt VaultRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/credentials}}
+
+  ListCredentials:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.credentials.list_credentials.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/credentials}}
+
+  ReplaceCredential:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.credentials.replace_credential.handler
+      Role: !GetAtt VaultRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: PUT, Path: "/api/credentials/{credential_id}"}}
+
+  DeleteCredential:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.credentials.delete_credential.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/credentials/{credential_id}"}}
+
+  # -------------------- Webhooks
+
+  CreateWebhook:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.webhooks.create_webhook.handler
+      Role: !GetAtt VaultRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: /api/webhooks}}
+
+  ListWebhooks:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.webhooks.list_webhooks.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/webhooks}}
+
+  DeleteWebhook:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.webhooks.delete_webhook.handler
+      Role: !GetAtt WriterRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: DELETE, Path: "/api/webhooks/{webhook_id}"}}
+
+  ListDeliveries:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.webhooks.list_deliveries.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: "/api/webhooks/{webhook_id}/deliveries"}}
+
+  ReplayDelivery:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.webhooks.replay_delivery.handler
+      Role: !GetAtt AnnouncerRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/webhooks/{webhook_id}/deliveries/{delivery_id}/replay"}}
 
   # -------------------- Money
 
@@ -836,6 +1211,15 @@ Resources:
       Events:
         Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: POST, Path: "/api/admin/payouts/{payout_id}"}}
 
+  AdminListIssues:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.admin.list_issues.handler
+      Role: !GetAtt ReaderRole.Arn
+      Events:
+        Route: {Type: Api, Properties: {RestApiId: !Ref Api, Method: GET, Path: /api/admin/issues}}
+
   # -------------------- Workers
 
   JobTimeout:
@@ -852,14 +1236,29 @@ Resources:
     Metadata: {BuildMethod: makefile}
     Properties:
       Handler: functions.workers.expire_job.handler
-      Role: !GetAtt WriterRole.Arn
+      Role: !GetAtt AnnouncerRole.Arn
+
+  Deliver:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile}
+    Properties:
+      Handler: functions.workers.deliver.handler
+      Role: !GetAtt DelivererRole.Arn
+      Events:
+        Queue:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt DeliveryQueue.Arn
+            BatchSize: 1 # So that a slow receiver holds up nobody else's delivery.
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: 50} # So that slow receivers cannot starve the API.
 
   Sweep:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile}
     Properties:
       Handler: functions.workers.sweep.handler
-      Role: !GetAtt WriterRole.Arn
+      Role: !GetAtt AnnouncerRole.Arn
       Timeout: 60
       Events:
         EachMinute: {Type: Schedule, Properties: {Schedule: rate(1 minute)}}
@@ -915,7 +1314,7 @@ Resources:
   SweeperAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The sweeper has failed on an item, or has not run. Holds may stay open.
+      AlarmDescription: The sweeper has failed on an item, is behind, or has not run. Holds may stay open.
       Namespace: Toolbooth
       MetricName: SweepFailures
       Dimensions: [{Name: service, Value: !Ref AWS::StackName}]
@@ -935,6 +1334,21 @@ Resources:
       MetricName: ExecutionsFailed
       Dimensions: [{Name: StateMachineArn, Value: !Ref JobTimeout}]
       Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  DeadLetterAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A delivery has failed its last retry. Its owner can replay it; then purge the queue.
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions: [{Name: QueueName, Value: !GetAtt DeadLetterQueue.QueueName}]
+      Statistic: Maximum
       Period: 300
       EvaluationPeriods: 1
       ComparisonOperator: GreaterThanOrEqualToThreshold

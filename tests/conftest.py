@@ -89,6 +89,19 @@ def provider():
 
 
 @pytest.fixture
+def receiver():
+    """Takes webhook deliveries."""
+    with Provider() as receiver:
+        yield receiver
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Gives up on a failing AWS quickly."""
+    monkeypatch.setattr("toolbooth.storage.aws.PATIENCE_SECONDS", 0.3)
+
+
+@pytest.fixture
 def tool(seller, provider):
     """The path of a tool that costs a cent."""
     return seller.list_tool(provider.url)

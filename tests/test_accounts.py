@@ -89,6 +89,7 @@ def test_login_takes_the_email_in_any_case_and_hides_which_part_was_wrong(anyone
     expect(Client(seller.url, token).get("/api/agents"), 200)
 
     unknown = anyone.post("/api/auth/login", {"email": "nobody@example.com", "password": PASSWORD})
+    expect(anyone.post("/api/auth/login", {"email": seller.username, "password": PASSWORD}), 401)
     assert expect(unknown, 401) == expect(log_in(seller, "wrong password"), 401)
 
 

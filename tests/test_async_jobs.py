@@ -160,3 +160,25 @@ def test_job_keeps_its_price_when_its_tool_is_repriced_and_deleted(buyer, seller
     expect(provider.received[0].call_back(DONE), 200)
 
     assert (buyer.money(), seller.money()) == (PAID, (Decimal("0.009"), 0))
+
+
+def test_callback_is_held_to_the_schema_that_its_job_started_with(buyer, seller, provider):
+    tool = seller.list_tool(provider.url, output_schema={"type": "object"})
+    for _ in range(2):
+        expect(buyer.agent.post(tool, {}), 202)
+    expect(seller.patch(tool, {"output_schema": {"type": "array"}}), 200)
+    good, bad = provider.received
+
+    assert [good.call_back(DONE).status_code for _ in range(2)] == [200, 200]
+    expect(bad.call_back({"status": "success", "output": []}), 422)
+    assert buyer.money() == PAID
+
+
+def test_failure_may_be_described_by_any_json(buyer, provider, job_id):
+    expect(provider.received[0].call_back({"status": "failed", "error": {"code": 7}}), 200)
+    assert buyer.job(job_id)["error"] == '{"code":7}'
+
+
+def test_job_whose_execution_is_refused_still_reaches_its_caller(buyer, tool, configure):
+    configure(job_timeout_machine="arn:aws:states:us-east-1:000000000000:stateMachine:missing")
+    assert expect(buyer.agent.post(tool, {}), 202)["status"] == "pending"

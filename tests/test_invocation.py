@@ -35,12 +35,18 @@ def test_provider_learns_the_job_the_caller_and_the_deadline(buyer, tool, provid
     assert buyer.agent.token not in str(headers)
 
 
-def test_warm_call_is_one_read_and_two_transactions(buyer, tool, dynamo, monkeypatch):
+@pytest.mark.parametrize("door", ["marketplace", "products"])
+def test_warm_call_under_every_cap_is_one_read_and_two_transactions(
+    buyer, seller, tool, dynamo, monkeypatch, door
+):
     monkeypatch.setattr("toolbooth.catalog.listings.CACHE_SECONDS", 600)
-    expect(buyer.agent.post(tool, {}), 200)
+    caps = dict.fromkeys(("call", "hour", "day", "week", "month"), "1")
+    buyer.limit(caps_usd=caps, allowed_tools=[f"{seller.username}/*"], approval_above_usd="0.5")
+    call = buyer.agent.post if door == "marketplace" else buyer.purchase
+    expect(call(tool, {}), 200)
     dynamo.operations.clear()
 
-    expect(buyer.agent.post(tool, {}, headers={"Idempotency-Key": "k"}), 200)
+    expect(call(tool, {}, headers={"Idempotency-Key": "k"}), 200)
 
     assert dynamo.operations == ["BatchGetItem", "TransactWriteItems", "TransactWriteItems"]
 
@@ -161,6 +167,7 @@ def test_call_is_refused_when_the_price_has_risen_past_the_callers_limit(buyer, 
     expect(buyer.agent.post(tool + "?max_price_credits=100", {}), 200)
     expect(seller.patch(tool, {"price_credits_per_call": 101}), 200)
     expect(buyer.agent.post(tool + "?max_price_credits=100", {}), 409, "price_exceeded")
+    assert expect(buyer.agent.post(tool + "?max_price_credit=100", {}), 400)["field"] == "max_price_credit"
     assert buyer.money() == (1 - CENT, 0)
 
 

@@ -172,7 +172,8 @@ def test_audit_in_pages_agrees_with_the_audit_in_one(buyer, admin, tool, provide
     with later(200):  # Old enough to be added up for good, so pages also end inside an account.
         sweep()
         whole = admin.audit()
-        assert expect(admin.get("/api/admin/audit", limit=2), 200)["next_cursor"]
+        first = expect(admin.get("/api/admin/audit", limit=2), 200)
+        assert (first["balanced"], first["next_cursor"] is None) == (None, False)
         assert admin.audit(limit=max(2, whole["entries"] // 40)) == whole
     assert whole["balanced"]
     assert sum(map(Decimal, whole["books_usd"].values())) == 0
@@ -228,3 +229,15 @@ def test_audit_finds_a_planted_fault(buyer, admin, tool, provider, plant, findin
 
     assert not audit["balanced"]
     assert any(problem.startswith(buyer.username) and finding in problem for problem in audit["problems"])
+
+
+def test_revoking_pooled_credit_says_what_is_on_hold_and_can_be_repeated(new_user, admin, tool, provider):
+    buyer = new_user()
+    revoke = f"/api/admin/grants/{admin.grant(buyer, '1')['id']}/revoke"
+    provider.answers(202, {})
+    expect(buyer.agent.post(tool, {}), 202)
+    assert expect(admin.post(revoke), 200)["account_held_usd"] == "0.01"
+
+    expect(provider.received[0].call_back({"status": "failed"}), 200)
+
+    assert (expect(admin.post(revoke), 200)["grant"]["withdrawn_usd"], buyer.money()) == ("1.00", (0, 0))

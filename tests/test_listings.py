@@ -2,12 +2,14 @@
 
 import json
 import uuid
+from decimal import Decimal
 
 import pytest
 
 from tests.support.clients import expect
 from tests.support.providers import Provider
 from tests.support.tools import ROOT
+from toolbooth import jsontext
 from toolbooth.catalog import listings, schemas
 
 LISTING = {
@@ -255,3 +257,25 @@ def test_schemas_of_real_mcp_tools_are_accepted():
 def test_draft_4_exclusive_bound_is_enforced():
     schema = schemas.checked({"minimum": 0, "exclusiveMinimum": True}, "input_schema")
     assert (schemas.mismatch(schema, 0) is None, schemas.mismatch(schema, 1) is None) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("schema", "text", "fits"),
+    [
+        ({"uniqueItems": True}, "[1, 1.0]", False),
+        ({"uniqueItems": True}, '[{"a": 1, "b": 2}, {"b": 2, "a": 1}]', False),
+        ({"uniqueItems": True}, '[1, true, "1", [1], {}, [], null]', True),
+        ({"uniqueItems": False}, "[1, 1]", True),
+        (
+            {"uniqueItems": True},
+            "[" + ",".join(f"0.1000000000000000000{n}1" for n in range(20_000)) + "]",
+            True,
+        ),
+        ({"uniqueItems": True}, str([10**30 + n for n in range(20_000)]), True),
+        ({"items": {"multipleOf": Decimal("0.01")}}, '[19.99, 0.07, 3, "text"]', True),
+        ({"items": {"multipleOf": Decimal("0.01")}}, "[0.010000000000000000001]", False),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_numbers_are_compared_exactly_however_many(schema, text, fits):
+    assert (schemas.mismatch(schemas.checked(schema, "schema"), jsontext.loads(text)) is None) == fits

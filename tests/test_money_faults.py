@@ -13,11 +13,6 @@ from tests.support.faults import CONFLICT, DOWN, LOST_REPLY, PASS, THROTTLED
 PAID = (Decimal("0.99"), 0)
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setattr("toolbooth.storage.aws.PATIENCE_SECONDS", 0.3)
-
-
 @pytest.mark.parametrize(
     "faults", [[PASS], [PASS, PASS, PASS, CONFLICT, LOST_REPLY, THROTTLED]], ids=["calm", "faulty"]
 )
@@ -75,7 +70,7 @@ def test_sweeper_releases_the_hold_of_a_call_that_died(buyer, tool, dynamo, swee
         sweep()
         sweep()
 
-    assert buyer.money() == (1, 0)
+    assert (buyer.money(), buyer.spent()["month"]) == ((1, 0), "0.00")
     [job] = buyer.every("/api/jobs", "jobs")
     assert (job["status"], job["code"]) == ("timeout", "interrupted")
     assert expect(buyer.get(tool), 200)["success_rate"] is None
@@ -133,3 +128,11 @@ def test_refused_call_does_not_use_up_its_idempotency_key(new_user, admin, tool)
     expect(buyer.agent.post(tool, {}, headers={"Idempotency-Key": "k"}), 402)
     admin.grant(buyer, "1")
     expect(buyer.agent.post(tool, {}, headers={"Idempotency-Key": "k"}), 200)
+
+
+@pytest.mark.usefixtures("impatient")
+def test_caller_learns_the_job_of_a_call_whose_settling_was_never_confirmed(buyer, tool, dynamo):
+    dynamo.inject(itertools.chain([PASS, LOST_REPLY], itertools.repeat(DOWN)))
+    job_id = expect(buyer.agent.post(tool, {"n": 1}), 503)["job_id"]
+    dynamo.inject([])
+    assert (buyer.job(job_id)["output"], buyer.money()) == ({"n": 1}, PAID)

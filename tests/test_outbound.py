@@ -201,3 +201,13 @@ def test_broken_reply_is_reported_and_the_request_not_repeated(provider, raw):
     with pytest.raises(Undelivered, match="whole HTTP reply"):
         post(provider.url)
     assert len(provider.received) == 1
+
+
+@pytest.mark.parametrize("interim", [100, 102, 103])
+def test_interim_response_is_skipped_so_that_no_caller_gets_anothers_answer(provider, interim):
+    def script(received):
+        yield b"HTTP/1.1 %d Wait\r\nLink: </a>\r\n\r\n" % interim
+        yield b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 1\r\n\r\n" + received.body
+
+    provider.script, client = script, Client()
+    assert [post(provider.url, client, body=body).body for body in (b"1", b"2")] == [b"1", b"2"]

@@ -7,6 +7,7 @@ from moto import mock_aws
 
 from toolbooth import audit, clock, sweeper
 from toolbooth.accounts import callers, signup
+from toolbooth.budgets import budgets
 from toolbooth.calls import path
 from toolbooth.calls.orders import Order
 from toolbooth.catalog import publishing
@@ -15,7 +16,8 @@ from toolbooth.errors import Conflict
 from toolbooth.jsontext import Document
 from toolbooth.ledger import grants
 from toolbooth.ledger.entries import Book
-from toolbooth.storage import aws
+from toolbooth.settings import settings
+from toolbooth.storage import aws, secrets
 
 
 @pytest.fixture
@@ -27,7 +29,10 @@ def moto_table(stack, monkeypatch):
             environment.delenv(variable)
         aws.client.cache_clear()
         aws.client("dynamodb").create_table(TableName=name, **{part: table[part] for part in shape})
+        aws.client("secretsmanager").create_secret(Name=settings().vendor_secret, SecretString="x" * 64)
+        secrets._cache.clear()
         yield
+    secrets._cache.clear()
     aws.client.cache_clear()
 
 
@@ -41,6 +46,8 @@ def test_money_goes_from_grant_to_payout(provider, later):
         signup.sign_up("buyer", "other@example.com", "a password", None, "127.0.0.1")
     pooled = grants.give(buyer.account.id, 50_000, "test")
     grants.give(buyer.account.id, 25_000, "test", expires_ms=clock.now_ms() + clock.MINUTE)
+    budget = budgets.get(buyer.account.id, buyer.account.default_budget_id)
+    budgets.change(budget, {"caps_micros": {"day": 24_000, "month": 90_000}})
     terms = {"name": "Echo", "description": "Echoes.", "endpoint_url": provider.url, "input_schema": {}}
     publishing.create(seller.account, "echo", {**terms, "price_micros": 10_000})
 

@@ -58,6 +58,15 @@ def _parser() -> argparse.ArgumentParser:
     bootstrap.add_argument("--username", default="admin", help="default: admin")
     bootstrap.add_argument("--json", action="store_true", help="print JSON")
     bootstrap.set_defaults(run=_bootstrap)
+
+    rotate = tasks.add_parser(
+        "rotate-vault-key", parents=[stack], help="seal every stored secret with a new key"
+    )
+    rotate.set_defaults(run=_rotate, retire=False)
+    retire = tasks.add_parser(
+        "retire-vault-keys", parents=[stack], help="drop the keys that a rotation replaced"
+    )
+    retire.set_defaults(run=_rotate, retire=True)
     return parser
 
 
@@ -78,6 +87,18 @@ def _bootstrap(arguments: argparse.Namespace) -> None:
 
     with admin.deployed_stack(arguments.stack, arguments.region, arguments.profile) as url:
         admin.bootstrap(url, arguments.username, arguments.email, as_json=arguments.json)
+
+
+def _rotate(arguments: argparse.Namespace) -> None:
+    from toolbooth import rotation
+    from toolbooth_cli import admin
+
+    with admin.deployed_stack(arguments.stack, arguments.region, arguments.profile):
+        if arguments.retire:
+            print(f"The older keys are gone. Secrets that were sealed again first: {rotation.retire()}.")
+        else:
+            print(f"The vault has a new key. Secrets sealed again: {rotation.rotate()}.")
+            print("Once no backup needs the older keys, run: toolbooth admin retire-vault-keys")
 
 
 def _port(text: str) -> int:

@@ -1,11 +1,24 @@
+from pydantic import Field
+
 from functions.auth import admin
 from functions.money.views import GrantReply, GrantView
 from toolbooth.accounts.accounts import Account
-from toolbooth.ledger import grants
+from toolbooth.ledger import grants, wallets
+from toolbooth.ledger.entries import Book
 from toolbooth.web.endpoint import endpoint
+from toolbooth.web.wire import Usd
+
+
+class Revoked(GrantReply):
+    account_held_usd: Usd = Field(
+        description="Pooled credit that is refunded from these holds needs another revoke."
+    )
 
 
 @endpoint(auth=admin)
-def handler(_: Account, grant_id: str) -> GrantReply:
+def handler(_: Account, grant_id: str) -> Revoked:
     """Take back what is left of a grant."""
-    return GrantReply(grant=GrantView.of(grants.revoke(grant_id), 0))
+    grant = grants.revoke(grant_id)
+    return Revoked(
+        grant=GrantView.of(grant, 0), account_held_usd=wallets.get(grant.account_id).total(Book.HELD)
+    )

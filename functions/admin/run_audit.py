@@ -16,7 +16,7 @@ class AuditStep(Query):
 
 
 class Audit(Paged):
-    balanced: bool
+    balanced: bool | None = Field(description="Null while nothing is wrong, but not all has been compared.")
     open_holds: int
     problems: list[str]
     too_busy: list[str]
@@ -30,4 +30,6 @@ def handler(_: Account, query: AuditStep) -> Audit:
     """Recompute the books. Each page reports all that was found so far, so the last gives the verdict."""
     report, next_cursor = audit.run(query.cursor, query.limit)
     books = {book: report.books.get(book, 0) for book in Book}
-    return Audit(**dict(report), balanced=not report.problems, books_usd=books, next_cursor=next_cursor)
+    unfinished = next_cursor or report.too_busy
+    balanced = False if report.problems else None if unfinished else True
+    return Audit(**dict(report), balanced=balanced, books_usd=books, next_cursor=next_cursor)

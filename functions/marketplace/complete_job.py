@@ -2,6 +2,7 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict
 
+from toolbooth import jsontext
 from toolbooth.calls import callbacks
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.results import MAX_OUTPUT_BYTES
@@ -16,7 +17,7 @@ class Callback(Body):
 
     status: Literal["success", "failed"]
     output: Any = None
-    error: str | None = None
+    error: Any = None
 
 
 class Acknowledged(View):
@@ -32,7 +33,8 @@ def callback_token(request: Request) -> Job:
 def handler(job: Job, body: Callback) -> Acknowledged:
     """Take a provider's result for a job that it accepted."""
     if body.status == "failed":
-        job = callbacks.fail(job, body.error or "The tool failed, and gave no reason.")
+        error = body.error or "The tool failed, and gave no reason."
+        job = callbacks.fail(job, error if isinstance(error, str) else jsontext.dumps(error))
     elif "output" in body.given():
         job = callbacks.succeed(job, body.output)
     else:

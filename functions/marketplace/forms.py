@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints
+from pydantic import ConfigDict, Field, StringConstraints
 
 from functions.marketplace.views import to_micros
 from toolbooth.calls.orders import Order
@@ -52,6 +52,8 @@ class NewTool(ToolChanges):
 
 
 class CallOptions(Query):
+    model_config = ConfigDict(extra="forbid")  # A misspelt limit on the price must not be dropped.
+
     timeout_seconds: Seconds | None = None
     max_price_credits: int | None = Field(None, ge=0)
 

@@ -89,6 +89,7 @@ class JobSummary(View):
     job_id: str
     tool: str
     agent_id: str
+    instance_id: str | None
     status: str
     credits_used: int
     credits_reserved: int
@@ -105,6 +106,7 @@ class JobSummary(View):
             job_id=job.id,
             tool=job.tool_ref,
             agent_id=job.agent_id,
+            instance_id=job.instance.id if job.instance else None,
             status=job.status,
             credits_used=to_credits(job.charge.micros),
             credits_reserved=to_credits(job.hold.micros) if job.hold else 0,
@@ -120,9 +122,13 @@ class JobSummary(View):
 
 class JobView(JobSummary):
     output: JsonText
+    instance_metadata: JsonText
     poll_url: str
 
     @classmethod
     def at(cls, base_url: str, job: Job, **more: Any) -> Self:
         output = job.output.load() if job.output else None
-        return cls.of(job, output=output, poll_url=f"{base_url}/api/jobs/{job.id}", **more)
+        metadata = job.instance.metadata if job.instance else None
+        return cls.of(
+            job, output=output, instance_metadata=metadata, poll_url=f"{base_url}/api/jobs/{job.id}", **more
+        )

@@ -4,7 +4,7 @@ from toolbooth import __version__
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import View
 
-FEATURES = ["marketplace", "async_jobs"]
+FEATURES = ["marketplace", "async_jobs", "budgets", "approvals", "credentials", "products", "webhooks"]
 
 _STARTED = time.monotonic()
 

@@ -13,4 +13,4 @@ class PublicKey(View):
 @endpoint(auth=None)
 def handler() -> PublicKey:
     """The public key for vendor tokens, as PEM."""
-    return PublicKey(public_key=vendor_tokens.public_pem())
+    return PublicKey(public_key=vendor_tokens.signers()[0].public_pem())

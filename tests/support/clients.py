@@ -109,6 +109,23 @@ class User(Client):
         me = expect(self.agent.get("/api/me"), 200)
         return Decimal(me["balance_usd"]), Decimal(me["held_usd"])
 
+    def limit(self, **rules):
+        """Change the default budget."""
+        return expect(self.patch(f"/api/budgets/{self.budget_id}", rules), 200)["budget"]
+
+    def spent(self):
+        return expect(self.get(f"/api/budgets/{self.budget_id}"), 200)["budget"]["spent_usd"]
+
+    def purchase(self, tool, parameters=None, **options):
+        """Call a tool through the products door."""
+        form = {"product_id": tool.removeprefix("/api/tools/"), "parameters": parameters}
+        return self.agent.post("/products/purchase", form, **options)
+
+    def subscribe(self, receiver, *events):
+        """Make a webhook, and give its path and its secret."""
+        made = expect(self.post("/api/webhooks", {"url": receiver.url, "events": events}), 201)
+        return f"/api/webhooks/{made['webhook']['id']}", made["signing_secret"]
+
     def job(self, job_id):
         return expect(self.agent.get(f"/api/jobs/{job_id}"), 200)
 

@@ -37,7 +37,7 @@ class FaultyDynamo(LoopbackServer):
 
 
 class _Forwarding(QuietHandler):
-    def do_POST(self):
+    def do_POST(self):  # noqa: N802
         body = self.read_body()
         operation = self.headers["X-Amz-Target"].partition(".")[2]
         self.server.operations.append(operation)

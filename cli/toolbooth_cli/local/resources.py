@@ -1,5 +1,6 @@
 """Creating the template's resources in the emulator. What holds data is kept from the last run."""
 
+import json
 import secrets
 from string import Template as Substitution
 from typing import Any
@@ -29,9 +30,24 @@ def create(template: Template, workers_url: str) -> None:
     for name in template.resources("AWS::SecretsManager::Secret"):
         _ensure("secretsmanager", "create_secret", Name=name, SecretString=secrets.token_hex(32))
 
+    for name, queue in template.resolve(template.resources("AWS::SQS::Queue")).items():
+        attributes = {attribute: json.dumps(value) for attribute, value in queue.items()}
+        aws.call("sqs", "create_queue", QueueName=name, Attributes=attributes)
+
     for name, function in template.resources("AWS::Serverless::Function").items():
         if all(event["Type"] != "Api" for event in function.get("Events", {}).values()):
             _forward(name, function, workers_url)
+        for event in template.resolve(function.get("Events", {})).values():
+            if event["Type"] == "SQS":
+                source = event["Properties"]
+                queue_arn = source.pop("Queue")
+                aws.call(
+                    "lambda",
+                    "create_event_source_mapping",
+                    FunctionName=name,
+                    EventSourceArn=queue_arn,
+                    **source,
+                )
 
     for machine in map(template.resolve, template.resources("AWS::Serverless::StateMachine").values()):
         source = (ROOT / machine["DefinitionUri"]).read_text(encoding="utf-8")

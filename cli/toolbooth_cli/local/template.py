@@ -19,7 +19,10 @@ ACCOUNT = "000000000000"
 STACK = "toolbooth"
 
 _PSEUDO = {"AWS::Partition": "aws", "AWS::Region": REGION, "AWS::AccountId": ACCOUNT, "AWS::StackName": STACK}
-_ARNS = {"AWS::Serverless::Function": f"arn:aws:lambda:{REGION}:{ACCOUNT}:function:{{name}}"}
+_ARNS = {
+    "AWS::Serverless::Function": f"arn:aws:lambda:{REGION}:{ACCOUNT}:function:{{name}}",
+    "AWS::SQS::Queue": f"arn:aws:sqs:{REGION}:{ACCOUNT}:{{name}}",
+}
 
 
 class _Loader(yaml.CSafeLoader if yaml.__with_libyaml__ else yaml.SafeLoader):  # type: ignore[misc]
@@ -97,6 +100,8 @@ class Template:
 
     def resolve(self, node: Any) -> Any:
         match node:
+            case {"Ref": name} if _physical(name) in self.resources("AWS::SQS::Queue"):
+                return f"http://127.0.0.1/{ACCOUNT}/{_physical(name)}"  # Only its path is ever read.
             case {"Ref": name}:
                 return self._values.get(name, _physical(name))
             case {"Fn::GetAtt": str(attribute)} if attribute.endswith(".Arn"):

@@ -30,6 +30,7 @@ from toolbooth.storage.records import Filing, Key, Record, discard_after
 BUDGET_SECONDS = 15
 MAX_PROBLEMS = 100
 TRIES = 5
+PAUSE_SECONDS = 0.1
 
 SETTLED_AFTER_MS = 2 * clock.MINUTE
 """No entry is committed this long after its id was made, so older ones can be added up for good."""
@@ -97,11 +98,11 @@ def run(cursor: str | None, max_entries: int) -> tuple[Report, str | None]:
             read += 1
         if read >= max_entries or time.monotonic() > stop:
             return report, _save(report)
-        read += 1 + _close(account, report)
+        read += 1 + _close(account, report, stop)
     return report, None
 
 
-def _close(account: Account, report: Report) -> int:
+def _close(account: Account, report: Report, stop: float) -> int:
     """Add an account's recent entries and compare. Gives how many there were."""
     problems = None
     for _ in range(TRIES):  # A problem is looked at again too: tallies are found by an index, which lags.
@@ -112,6 +113,9 @@ def _close(account: Account, report: Report) -> int:
         found = [*_wallet_problems(wallet, sums), *_tally_problems(account, sums), *_hold_problems(sums)]
         if wallets.get(account.id).entry_count == wallet.entry_count and not (problems := found):
             break
+        if time.monotonic() > stop:
+            break
+        time.sleep(PAUSE_SECONDS)
     if problems is None:
         report.too_busy.append(account.username)
     else:

@@ -27,6 +27,10 @@ class InsufficientFunds(Refusal):
     code = "insufficient_funds"
 
 
+class OverBudget(Refusal):
+    code = "budget_exceeded"
+
+
 class Forbidden(Refusal):
     code = "forbidden"
 

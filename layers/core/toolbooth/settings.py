@@ -4,7 +4,7 @@ import os
 from functools import cache
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 Percent = Annotated[int, Field(ge=0, le=100)]
 
@@ -15,6 +15,8 @@ class Settings(BaseModel):
     table: str
     bucket: str
     job_timeout_machine: str
+    delivery_queue: str
+    dead_letter_queue: str
     login_secret: str
     vendor_secret: str
     vault_secret: str
@@ -28,6 +30,9 @@ class Settings(BaseModel):
     logins_per_minute: int
     signups_per_hour: int
     tests_per_minute: int
+    purchase_wait_seconds: int
+    webhook_timeout_seconds: int
+    webhook_retry_seconds: Annotated[list[int], BeforeValidator(lambda text: text.split(","))]
 
     allow_loopback: bool = False
     """Lets tools live on loopback and plain HTTP. No template parameter sets it: it is for a laptop."""

@@ -10,12 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from toolbooth import clock, telemetry
+from toolbooth.budgets import approvals
 from toolbooth.calls import timeouts
 from toolbooth.earnings import tallies
 from toolbooth.ledger import grants
 from toolbooth.storage import indexes
 from toolbooth.storage.records import DUE_SHARDS, Key
 from toolbooth.telemetry import logger
+from toolbooth.webhooks import outbox
 
 BUDGET_SECONDS = 45
 
@@ -23,6 +25,8 @@ CHORES: dict[str, Callable[[Key], None]] = {
     "JOB": timeouts.sweep,
     "GRANT": grants.expire,
     "TALLY": tallies.collect,
+    "APPROVAL": approvals.expire,
+    "DELIVERY": outbox.requeue,
 }
 """By the first word of an item's sort key."""
 
@@ -30,7 +34,7 @@ CHORES: dict[str, Callable[[Key], None]] = {
 def sweep() -> Counter[str]:
     """How many items of each kind were seen to, and how many `failed`."""
     stop = time.monotonic() + BUDGET_SECONDS
-    with ThreadPoolExecutor(DUE_SHARDS // 2) as pool:
+    with ThreadPoolExecutor(DUE_SHARDS) as pool:
         done = sum(pool.map(partial(_sweep_shard, stop=stop), range(DUE_SHARDS)), Counter[str]())
     telemetry.measure(SweptJobs=done["JOB"], SweepFailures=done["failed"])
     return done
@@ -40,7 +44,8 @@ def _sweep_shard(shard: int, stop: float) -> Counter[str]:
     done: Counter[str] = Counter()
     for key in indexes.due_keys(shard, clock.now_ms()):
         if time.monotonic() > stop:
-            break
+            logger.error("The sweeper is falling behind", shard=shard)
+            return done + Counter(failed=1)
         kind = key.sk.partition("#")[0]
         try:
             CHORES[kind](key)

@@ -1,16 +1,24 @@
 """Agents: the identities that spend. Each belongs to an account, and draws on one of its budgets."""
 
 import secrets
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Literal
 
 from toolbooth import ids
 from toolbooth.accounts import keys
 from toolbooth.accounts.accounts import Account
 from toolbooth.budgets import budgets
-from toolbooth.errors import NotFound
+from toolbooth.errors import Conflict, Forbidden, NotFound
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record
+from toolbooth.storage.writes import Stale, Write
+from toolbooth.webhooks import outbox, subscriptions
+from toolbooth.webhooks.deliveries import Delivery
+from toolbooth.webhooks.subscriptions import Event
+
+Status = Literal["active", "paused", "revoked"]
 
 
 class Agent(Record):
@@ -19,11 +27,15 @@ class Agent(Record):
     account_id: str
     name: str
     budget_id: str
-    status: Literal["active"] = "active"
+    status: Status = "active"
 
     @property
     def key(self) -> Key:
         return key(self.account_id, self.id)
+
+    def require_active(self) -> None:
+        if self.status != "active":
+            raise Forbidden(f"This agent has been {self.status} by its owner.", code=f"agent_{self.status}")
 
 
 def key(account_id: str, agent_id: str) -> Key:
@@ -37,11 +49,32 @@ def new(account_id: str, name: str, budget_id: str) -> Agent:
 
 def create(account: Account, name: str, budget_id: str | None) -> tuple[Agent, str]:
     """The agent, and its first key."""
-    budget = budgets.get(account.id, budget_id or account.default_budget_id)
-    agent = new(account.id, name, budget.id)
+    agent = new(account.id, name, budget_id or account.default_budget_id)
     api_key, secret = keys.new(account.id, agent.id)
-    writes.commit(writes.create(agent), writes.create(api_key))
+    writes.commit(
+        budgets.count_agent(account.id, agent.budget_id, 1), writes.create(agent), writes.create(api_key)
+    )
     return agent, secret
+
+
+def change(account_id: str, agent_id: str, changes: Mapping[str, str]) -> Agent:
+    """Set the name, the budget or the status. The status is the kill switch, and `revoked` is for ever.
+
+    Every request reads its agent afresh, so a change holds from the very next one, at every door.
+    """
+    while True:
+        before = get(account_id, agent_id)
+        after = before.but(**changes)
+        if after == before:
+            return after
+        if before.status == "revoked":
+            raise Conflict("This agent has been revoked, which is for ever.", code="agent_revoked")
+        unchanged = "#status = :status AND #budget_id = :budget_id AND #name = :name"
+        read = {"status": before.status, "budget_id": before.budget_id, "name": before.name}
+        with suppress(Stale):  # A pause must not fail because of a rename.
+            write = writes.put(after, when=unchanged, values=read)
+            outbox.commit(_announcements(before, after), write, *_budget_moves(before, after))
+            return after
 
 
 def get(account_id: str, agent_id: str) -> Agent:
@@ -53,3 +86,25 @@ def get(account_id: str, agent_id: str) -> Agent:
 
 def page(account_id: str, position: Position) -> Page[Agent]:
     return table.page(Agent, f"ACCOUNT#{account_id}", "AGENT#", position)
+
+
+def names(account_id: str, agent_ids: set[str]) -> dict[str, str]:
+    return {
+        agent.id: agent.name for agent in table.get_all(Agent, [key(account_id, each) for each in agent_ids])
+    }
+
+
+def _budget_moves(before: Agent, after: Agent) -> list[Write]:
+    leave = budgets.count_agent(before.account_id, before.budget_id, -1)
+    if after.status == "revoked":
+        return [leave]
+    if after.budget_id != before.budget_id:
+        return [leave, budgets.count_agent(after.account_id, after.budget_id, 1)]
+    return []
+
+
+def _announcements(before: Agent, after: Agent) -> list[Delivery]:
+    if before.status != "active" or after.status == "active":
+        return []
+    audience = subscriptions.get(after.account_id).audience(Event.AGENT_PAUSED)
+    return audience.tell(agent_id=after.id, name=after.name, status=after.status)

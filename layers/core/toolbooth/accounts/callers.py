@@ -8,10 +8,14 @@ from toolbooth.accounts import accounts, agents, keys
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.agents import Agent
 from toolbooth.accounts.keys import ApiKey
+from toolbooth.budgets import budgets
+from toolbooth.budgets.budgets import Budget
 from toolbooth.errors import Unauthenticated
 from toolbooth.ledger import wallets
 from toolbooth.ledger.wallets import Wallet
 from toolbooth.storage.table import Batch
+from toolbooth.webhooks import subscriptions
+from toolbooth.webhooks.subscriptions import Subscriptions
 
 MAX_REMEMBERED = 10_000
 
@@ -23,11 +27,14 @@ class Caller:
     account: Account
     agent: Agent
     wallet: Wallet
+    budget: Budget
+    subscriptions: Subscriptions
 
 
 class _Whereabouts(NamedTuple):
     account_id: str
     agent_id: str
+    budget_id: str
 
 
 # Only where to look is remembered, so that one round trip reads everything. What is there never is.
@@ -37,21 +44,34 @@ _whereabouts: dict[str, _Whereabouts] = {}
 def identify(secret: str) -> Caller:
     key_id = keys.id_of(secret)
     where = _whereabouts.get(key_id) or _locate(secret)
-    account_key = accounts.key(where.account_id)
-    agent_key = agents.key(where.account_id, where.agent_id)
-    wallet_key = wallets.key(where.account_id)
-    batch = Batch([keys.key(key_id), account_key, agent_key, wallet_key])
-    _verified(secret, batch.get(ApiKey, keys.key(key_id)))
-    account = batch.require(Account, account_key)
+    wanted = (
+        keys.key(key_id),
+        accounts.key(where.account_id),
+        agents.key(where.account_id, where.agent_id),
+        wallets.key(where.account_id),
+        budgets.key(where.account_id, where.budget_id),
+        subscriptions.key(where.account_id),
+    )
+    batch = Batch(wanted)
+    api_key_key, account_key, agent_key, wallet_key, budget_key, subscriptions_key = wanted
+    _verified(secret, batch.get(ApiKey, api_key_key))
+    account, agent = batch.require(Account, account_key), batch.require(Agent, agent_key)
     account.require_in_good_standing()
-    return Caller(account, batch.require(Agent, agent_key), batch.require(Wallet, wallet_key))
+    agent.require_active()
+    budget = batch.get(Budget, budget_key)
+    if budget is None or budget.id != agent.budget_id:  # The agent has been moved.
+        _whereabouts.pop(key_id, None)
+        budget = budgets.get(account.id, agent.budget_id)
+    wallet = batch.require(Wallet, wallet_key)
+    return Caller(account, agent, wallet, budget, batch.require(Subscriptions, subscriptions_key))
 
 
 def _locate(secret: str) -> _Whereabouts:
     api_key = _verified(secret, keys.find(secret))
+    agent = agents.get(api_key.account_id, api_key.agent_id)
     if len(_whereabouts) >= MAX_REMEMBERED:
         _whereabouts.clear()
-    where = _whereabouts[api_key.id] = _Whereabouts(api_key.account_id, api_key.agent_id)
+    where = _whereabouts[api_key.id] = _Whereabouts(agent.account_id, agent.id, agent.budget_id)
     return where
 
 

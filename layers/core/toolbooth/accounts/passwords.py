@@ -26,9 +26,10 @@ def hashed(password: str) -> str:
 
 
 def authenticate(email: str, password: str, source_address: str) -> Account:
-    _count_attempt(source_address)
-    account = accounts.find(email)
-    _count_attempt(account.id if account else email.lower())
+    _count_attempt(f"address {source_address}")
+    # Higher than one address can reach, so that no stranger alone can lock an owner out.
+    _count_attempt(f"email {email.lower()}", allowance=10)
+    account = accounts.find(email) if "@" in email else None
     # An unknown email costs as much time as a wrong password, so that neither tells which it was.
     if not _matches(password, account.password_hash if account else _decoy()) or account is None:
         raise Unauthenticated("The email or the password is wrong.", code="invalid_login")
@@ -37,7 +38,7 @@ def authenticate(email: str, password: str, source_address: str) -> Account:
 
 
 def change(account: Account, current: str, new: str) -> Account:
-    _count_attempt(account.id)
+    _count_attempt(f"account {account.id}")
     if not _matches(current, account.password_hash):
         raise Forbidden("The current password is wrong.", code="wrong_password", field="current_password")
     return replace(account, new)
@@ -50,8 +51,10 @@ def replace(account: Account, password: str) -> Account:
     return account.but(login_epoch=account.login_epoch + 1)
 
 
-def _count_attempt(subject: str) -> None:
-    throttle.spend("login attempts", subject, limit=settings().logins_per_minute, window_ms=clock.MINUTE)
+def _count_attempt(subject: str, allowance: int = 1) -> None:
+    throttle.spend(
+        "login attempts", subject, limit=allowance * settings().logins_per_minute, window_ms=clock.MINUTE
+    )
 
 
 def _matches(password: str, password_hash: str) -> bool:

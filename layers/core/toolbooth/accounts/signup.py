@@ -13,6 +13,7 @@ from toolbooth.settings import settings
 from toolbooth.storage import writes
 from toolbooth.storage.records import Key, Record
 from toolbooth.storage.writes import Write
+from toolbooth.webhooks.subscriptions import Subscriptions
 
 RESERVED_USERNAMES = {"toolbooth"}
 
@@ -77,7 +78,7 @@ def create(
     if username in RESERVED_USERNAMES:
         raise username_taken
 
-    budget = Budget(id=ids.new_id(), account_id=ids.new_id(), name="default")
+    budget = Budget(id=ids.new_id(), account_id=ids.new_id(), name="default", agent_count=1)
     agent = agents.new(budget.account_id, "default", budget.id)
     api_key, secret = keys.new(budget.account_id, agent.id)
     account = Account(
@@ -93,7 +94,7 @@ def create(
         *admission,
         writes.create(Name(name=username, account_id=account.id), otherwise=username_taken),
         writes.create(Name(name=email, account_id=account.id), otherwise=email_taken),
-        *map(writes.create, (account, budget, agent, api_key)),
+        *map(writes.create, (account, budget, agent, api_key, Subscriptions(account_id=account.id))),
         *grants.open_wallet(account.id, credit_micros),
     )
     return Welcome(account, secret)

@@ -24,9 +24,7 @@ def authenticate(job_id: str, token: str) -> Job:
 
 
 def succeed(job: Job, output: Any) -> Job:
-    listing = listings.find(job.tool_ref)
-    schema = listing.output_schema if listing and listing.id == job.tool_id else None
-    result = checked_output(Document(jsontext.dumps(output), output), schema)
+    result = checked_output(Document(jsontext.dumps(output), output), _schema(job))
     job = _deliver(job, result)
     if isinstance(result, Failed):
         raise Unprocessable(f"{result.error} The job has failed.", code="invalid_output", field="output")
@@ -35,6 +33,13 @@ def succeed(job: Job, output: Any) -> Job:
 
 def fail(job: Job, error: str) -> Job:
     return _deliver(job, Failed(Failure.PROVIDER_ERROR, error))
+
+
+def _schema(job: Job) -> str | None:
+    if job.accepted or job.status != "pending":
+        return job.output_schema.load() if job.output_schema else None
+    listing = listings.find(job.tool_id)  # The callback has come before the 202.
+    return listing.output_schema if listing else None
 
 
 def _deliver(job: Job, result: Result) -> Job:

@@ -1,8 +1,10 @@
 """Jobs: one for each call, whatever the door. A job is pending, then final, and never changes again."""
 
+import time
 from typing import Literal
 
 from toolbooth import clock, ids
+from toolbooth.accounts.instances import Instance
 from toolbooth.calls.outcomes import Failure
 from toolbooth.errors import NotFound
 from toolbooth.ledger.holds import Charge, Hold
@@ -12,6 +14,7 @@ from toolbooth.storage import table
 from toolbooth.storage.indexes import CROSS, LIST
 from toolbooth.storage.payloads import Payload
 from toolbooth.storage.records import Filing, Key, Record, discard_after, due, shard
+from toolbooth.webhooks.subscriptions import Audience
 
 MAX_WAIT_SECONDS = 60
 """How long a provider has to answer, or to say that it will call back."""
@@ -38,10 +41,17 @@ class Job(Record):
     trial: bool = False
     """A provider's free test of their own tool."""
     hold: Hold | None = None
+    budget_id: str | None = None
+    """The budget whose caps the hold counts against."""
     callback_digest: str
+    instance: Instance | None = None
+    audience: Audience | None = None
+    """The webhooks to tell when it ends. Noting them now saves settling a read."""
 
     accepted: bool = False
     estimated_seconds: int | None = None
+    output_schema: Payload | None = None
+    """As it was when the job was accepted: its callback is held to that."""
 
     status: Literal["pending", "success", "failed", "timeout"] = "pending"
     finished_ms: int | None = None
@@ -95,6 +105,18 @@ def get(job_id: str, *, account_id: str | None = None) -> Job:
     job = table.get(Job, key(job_id))
     if job is None or account_id not in (None, job.account_id):
         raise NotFound("There is no such job.", code="job_not_found")
+    return job
+
+
+def wait_for(job: Job, seconds: int) -> Job:
+    """The job once it has ended, or as it stands this long after its start."""
+    pause_ms = 50
+    while (
+        job.status == "pending" and (left_ms := job.created_ms + seconds * clock.SECOND - clock.now_ms()) > 0
+    ):
+        time.sleep(min(pause_ms, left_ms) / clock.SECOND)
+        pause_ms = min(pause_ms * 2, clock.SECOND)
+        job = get(job.id)
     return job
 
 

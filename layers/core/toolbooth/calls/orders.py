@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from toolbooth import ids, jsontext
+from toolbooth.accounts.instances import Instance
 from toolbooth.calls.jobs import Job
 from toolbooth.catalog import schemas
 from toolbooth.catalog.listings import Listing
@@ -14,17 +15,23 @@ from toolbooth.money import format_usd
 @dataclass(frozen=True)
 class Order:
     tool_ref: str
+    """`username/slug`, or the tool's id."""
     input: Document
     base_url: str
     """Where this deployment is reached, for the provider's callback."""
     timeout_seconds: int | None = None
     max_price_micros: int | None = None
     idempotency_key: str | None = None
+    instance: Instance | None = None
+
+    @property
+    def input_digest(self) -> str:
+        """The same for the same input, however it is spaced or ordered."""
+        return ids.digest(jsontext.dumps(self.input.value, sort_keys=True))
 
     @property
     def fingerprint(self) -> str:
-        """The same for the same tool and input, however the input is spaced or ordered."""
-        return ids.digest(jsontext.dumps([self.tool_ref.lower(), self.input.value], sort_keys=True))
+        return ids.digest(f"{self.tool_ref.lower()} {self.input_digest}")
 
 
 def authorize(order: Order, listing: Listing) -> None:
@@ -58,5 +65,6 @@ def draft_job(order: Order, listing: Listing, account_id: str, agent_id: str, ca
         price_micros=listing.price_micros,
         timeout_seconds=min(order.timeout_seconds or listing.usual_seconds, listing.longest_seconds),
         usual_timeout_seconds=listing.usual_seconds,
+        instance=order.instance,
         callback_digest=ids.digest(callback_token),
     )

@@ -5,9 +5,9 @@ import hmac
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, Self
 
-from toolbooth import clock, jsontext
+from toolbooth import clock, ids, jsontext
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.orders import Order
 from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Accepted, Failed, Failure, Outcome
@@ -16,7 +16,8 @@ from toolbooth.catalog.listings import MAX_TIMEOUT_SECONDS, Listing
 from toolbooth.errors import Invalid
 from toolbooth.outbound import client
 from toolbooth.outbound.client import Reply
-from toolbooth.vault import sealing
+from toolbooth.vault import sealing, vendor_tokens
+from toolbooth.vault.vendor_tokens import Signer
 
 _PROVIDERS_OWN_4XX = {401, 403, 404, 405, 408, 429}
 """These say that the endpoint is misconfigured or busy, which no caller can help."""
@@ -29,23 +30,42 @@ class Exchange:
     outcome: Outcome
 
 
-def signing_secret(listing: Listing) -> str | None:
-    return listing.sealed_secret and sealing.unseal(listing.sealed_secret, listing.secret_binding)
+@dataclass(frozen=True)
+class Keys:
+    """Fetch these before reserving, so that a failure to get them strands no hold."""
+
+    callback_token: str
+    endpoint_secret: str | None
+    signer: Signer
+
+    @classmethod
+    def of(cls, listing: Listing) -> Self:
+        secret = listing.sealed_secret and sealing.unseal(listing.sealed_secret, listing.secret_binding)
+        return cls(ids.new_token("cb_"), secret, vendor_tokens.signers()[0])
 
 
-def invoke(job: Job, order: Order, listing: Listing, *, callback_token: str, secret: str | None) -> Exchange:
+def invoke(job: Job, order: Order, listing: Listing, keys: Keys) -> Exchange:
     body = order.input.text.encode()
     timestamp = str(clock.now_ms() // clock.SECOND)
+    vendor_token = keys.signer.sign(
+        iss=order.base_url,
+        aud=[job.tool_id, job.tool_ref],
+        sub=job.account_id,
+        job_id=job.id,
+        caller_id=job.account_id,
+        instance_id=job.instance.id if job.instance else None,
+    )
     headers = {
+        "Authorization": f"Bearer {vendor_token}",
         "Content-Type": "application/json",
         "X-AgentPatch-Job-Id": job.id,
         "X-AgentPatch-Callback": f"{order.base_url}/api/jobs/{job.id}/callback",
-        "X-AgentPatch-Callback-Token": callback_token,
+        "X-AgentPatch-Callback-Token": keys.callback_token,
         "X-AgentPatch-Timestamp": timestamp,
         "X-AgentPatch-Caller-Id": job.account_id,
         "X-Toolbooth-Deadline": str(job.deadline_ms // clock.SECOND),
     }
-    if secret:
+    if secret := keys.endpoint_secret:
         signed = timestamp.encode() + b"." + body
         headers["X-AgentPatch-Signature"] = hmac.new(secret.encode(), signed, hashlib.sha256).hexdigest()
     try:

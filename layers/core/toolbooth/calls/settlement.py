@@ -5,6 +5,8 @@ one settles a job, and the others change nothing.
 """
 
 from toolbooth import clock, money, telemetry
+from toolbooth.budgets import caps, usage
+from toolbooth.budgets.caps import BudgetChanged
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Failure, Result, Succeeded
 from toolbooth.catalog.health import Counts
@@ -17,6 +19,8 @@ from toolbooth.settings import settings
 from toolbooth.storage import writes
 from toolbooth.storage.payloads import Payload
 from toolbooth.storage.writes import Stale, Write
+from toolbooth.webhooks import outbox
+from toolbooth.webhooks.deliveries import Delivery
 
 _TIMEOUTS = {Failure.PROVIDER_TIMEOUT, Failure.CALLER_TIMEOUT, Failure.INTERRUPTED}
 _PROVIDERS_FAULTS = {Failure.PROVIDER_ERROR, Failure.PROVIDER_TIMEOUT}
@@ -25,14 +29,19 @@ _PROVIDERS_FAULTS = {Failure.PROVIDER_ERROR, Failure.PROVIDER_TIMEOUT}
 def settle(job: Job, result: Result) -> Job:
     """The job as it ended, which is not by `result` if someone else settled it first."""
     final, wallet = _finished(job, result), None
+    cap_refund = _cap_refund(final)
     while True:
         postings = holds.end(job.hold, job.id, final.charge, wallet) if job.hold else []
         try:
-            writes.commit(while_pending(final), *postings, *_tally(final))
+            outbox.commit(
+                _announcements(final), while_pending(final), *postings, *cap_refund, *_counts(final)
+            )
         except Stale as lost:
             return Job.from_item(lost.item or {})
         except WalletChanged as changed:  # A grant that the hold drew on has been closed.
             wallet = changed.wallet
+        except BudgetChanged:  # The budget has been deleted.
+            cap_refund = []
         else:
             _report(final)
             return final
@@ -43,7 +52,7 @@ def while_pending(job: Job) -> Write:
 
 
 def _finished(job: Job, result: Result) -> Job:
-    job = job.but(finished_ms=clock.now_ms(), hold=None)
+    job = job.but(finished_ms=clock.now_ms(), hold=None, output_schema=None)
     if isinstance(result, Succeeded):
         return job.but(
             status="success", output=Payload.store(result.output, job.id), charge=_charge(job, 100)
@@ -66,7 +75,29 @@ def _charge(job: Job, percent: int) -> Charge:
     return Charge(provider_micros=micros - fee_micros, fee_micros=fee_micros)
 
 
-def _tally(job: Job) -> list[Write]:
+def _cap_refund(job: Job) -> list[Write]:
+    micros = job.price_micros - job.charge.micros
+    return (
+        [caps.give_back(job.account_id, job.budget_id, micros, job.created_ms)]
+        if job.budget_id and micros
+        else []
+    )
+
+
+def _announcements(job: Job) -> list[Delivery]:
+    if job.audience is None:
+        return []
+    return job.audience.tell(
+        job_id=job.id,
+        agent_id=job.agent_id,
+        tool=job.tool_ref,
+        status=job.status,
+        error=job.error,
+        charged_usd=money.format_usd(job.charge.micros),
+    )
+
+
+def _counts(job: Job) -> list[Write]:
     if job.trial:
         return []
     succeeded = job.status == "success"
@@ -78,7 +109,10 @@ def _tally(job: Job) -> list[Write]:
         earned_micros=job.charge.provider_micros,
     )
     tally = Tally(payer_id=job.account_id, provider_id=job.provider_id, tool_id=job.tool_id)
-    return [tallies.add(tally, counts)]
+    spent = usage.add(
+        job.account_id, job.agent_id, job.tool_ref, started_ms=job.created_ms, micros=job.charge.micros
+    )
+    return [tallies.add(tally, counts), spent]
 
 
 def _report(job: Job) -> None:

@@ -6,17 +6,18 @@ from toolbooth.calls.jobs import Job
 from toolbooth.calls.outcomes import Accepted, Failed, Failure
 from toolbooth.calls.results import timed_out
 from toolbooth.calls.settlement import settle, while_pending
-from toolbooth.errors import Unavailable
 from toolbooth.settings import settings
 from toolbooth.storage import executions, table, writes
+from toolbooth.storage.payloads import Payload
 from toolbooth.storage.records import Key
 from toolbooth.storage.writes import Stale
 from toolbooth.telemetry import logger
 
 
-def await_callback(job: Job, accepted: Accepted) -> Job:
+def await_callback(job: Job, accepted: Accepted, output_schema: str | None) -> Job:
     """Keep the hold until the deadline, and start the execution that ends it then."""
-    job = job.but(accepted=True, estimated_seconds=accepted.estimated_seconds)
+    schema = Payload.store(output_schema, job.id) if output_schema else None
+    job = job.but(accepted=True, output_schema=schema, estimated_seconds=accepted.estimated_seconds)
     try:
         writes.commit(while_pending(job))
     except Stale as lost:  # The callback came before the 202.
@@ -25,8 +26,8 @@ def await_callback(job: Job, accepted: Accepted) -> Job:
         executions.start(
             settings().job_timeout_machine, job.id, job_id=job.id, deadline=clock.iso(job.deadline_ms)
         )
-    except Unavailable:
-        logger.warning("The timeout did not start, so it is left to the sweeper", job_id=job.id)
+    except Exception:  # The job stands, so its caller must still learn of it.
+        logger.exception("The timeout did not start, so it is left to the sweeper", job_id=job.id)
     return job
 
 

@@ -86,7 +86,18 @@ class Listing(Terms, Record):
             raise Forbidden("An admin has suspended this tool.", code="tool_suspended")
 
 
-_cache: dict[Key, tuple[float, Listing]] = {}
+class Alias(Record):
+    """Leads from a tool's id to its listing."""
+
+    tool_id: str
+    ref: str
+
+    @property
+    def key(self) -> Key:
+        return _alias_key(self.tool_id)
+
+
+_cache: dict[str, tuple[float, Listing]] = {}
 
 
 def key(ref: str) -> Key:
@@ -94,6 +105,11 @@ def key(ref: str) -> Key:
 
 
 def find(ref: str) -> Listing | None:
+    """Here and below, a tool is named by `username/slug` or by its id."""
+    if "/" not in ref:
+        alias = table.get(Alias, _alias_key(ref))
+        listing = find(alias.ref) if alias else None
+        return listing if listing and listing.id == ref else None  # Its slug may have been listed again.
     listing = table.get(Listing, key(ref))
     return None if listing is None or listing.status == "deleted" else listing
 
@@ -114,21 +130,26 @@ def visible(account_id: str | None, ref: str) -> Listing:
 
 def for_sale(ref: str) -> Listing:
     """A public listing, as it was at most a few seconds ago."""
-    expiry, listing = _cache.get(key(ref), (0.0, None))
+    expiry, listing = _cache.get(ref.lower(), (0.0, None))
     if listing is None or time.monotonic() >= expiry:
         listing = visible(None, ref)
         if len(_cache) >= MAX_CACHED:
             _cache.clear()
-        _cache[listing.key] = (time.monotonic() + CACHE_SECONDS, listing)
+        _cache[ref.lower()] = (time.monotonic() + CACHE_SECONDS, listing)
     return listing
 
 
 def forget(listing: Listing) -> None:
-    _cache.pop(listing.key, None)
+    _cache.pop(listing.ref, None)
+    _cache.pop(listing.id, None)
 
 
 def page(account_id: str, position: Position) -> Page[Listing]:
     return LIST.page(Listing, [f"TOOLS#{account_id}"], position, newest_first=False)
+
+
+def _alias_key(tool_id: str) -> Key:
+    return Key(f"TOOL_ID#{tool_id}", "ALIAS")
 
 
 def _missing(ref: str) -> NoReturn:

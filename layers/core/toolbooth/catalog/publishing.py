@@ -6,7 +6,7 @@ from typing import Any
 from toolbooth import ids, jsontext
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import listings, schemas
-from toolbooth.catalog.listings import Listing
+from toolbooth.catalog.listings import Alias, Listing
 from toolbooth.errors import Conflict, Invalid
 from toolbooth.storage import writes
 from toolbooth.vault import sealing
@@ -32,7 +32,10 @@ def create(owner: Account, slug: str, terms: Changes) -> Listing:
         f"You already have a tool named {slug}. Change it with PATCH.", code="slug_taken", field="slug"
     )
     free = f"{writes.ABSENT} OR #status = :deleted"
-    writes.commit(writes.put(listing, when=free, values={"deleted": "deleted"}, otherwise=taken))
+    writes.commit(
+        writes.put(listing, when=free, values={"deleted": "deleted"}, otherwise=taken),
+        writes.put(Alias(tool_id=listing.id, ref=listing.ref)),
+    )
     return listing
 
 

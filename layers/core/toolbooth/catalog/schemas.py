@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import jsonschema_rs
 
 from toolbooth import jsontext
+from toolbooth.catalog.keywords import MultipleOf, UniqueItems
 from toolbooth.errors import Invalid
 
 MAX_BYTES = 64 * 1024
@@ -62,7 +63,13 @@ def _validator(schema_text: str, mask: str | None = None) -> jsonschema_rs.Valid
     schema = jsontext.loads(schema_text)
     if "draft-04" not in str(schema.get("$schema")):
         _modernize_bounds(schema)
-    return jsonschema_rs.validator_for(schema, offline=True, mask=mask, pattern_options=patterns)
+    return jsonschema_rs.validator_for(
+        schema,
+        offline=True,
+        mask=mask,
+        pattern_options=patterns,
+        keywords={"uniqueItems": UniqueItems, "multipleOf": MultipleOf},
+    )
 
 
 def _modernize_bounds(node: Any) -> None:

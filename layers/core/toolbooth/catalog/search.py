@@ -58,6 +58,12 @@ class Catalog:
         sizes = accumulate(len(hit.listing.model_dump_json().encode()) for hit in best)
         return [hit for hit, size in zip(best, sizes, strict=True) if size <= MAX_RESULTS_BYTES]
 
+    def public_listings(self) -> list[Listing]:
+        """All of them, by `username/slug`."""
+        with self._lock:
+            self._catch_up()
+            return [self._listings[ref] for ref in sorted(self._listings)]
+
     def _hit(self, ref: str) -> Hit:
         listing = self._listings[ref]
         return Hit(listing, self._health.get(listing.id) or Counts())
@@ -90,4 +96,6 @@ class Catalog:
             self._ranking.remove(listing.ref)
 
 
-search = Catalog().search
+_catalog = Catalog()
+search = _catalog.search
+public_listings = _catalog.public_listings

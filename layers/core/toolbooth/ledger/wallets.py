@@ -39,6 +39,10 @@ class Wallet(Record):
     def balance_micros(self, now_ms: int) -> int:
         return sum(self.spendable(now_ms).values())
 
+    def next_expiry_ms(self, now_ms: int) -> int | None:
+        live = [pocket for pocket, micros in self.spendable(now_ms).items() if micros]
+        return self.expiries_ms.get(live[0]) if live else None
+
 
 class WalletChanged(Exception):
     """A posting was planned on a wallet that has since changed. Plan it again, on this one."""

@@ -24,7 +24,7 @@ from urllib3.connection import HTTPConnection, HTTPSConnection
 
 from toolbooth import __version__
 from toolbooth.errors import Invalid
-from toolbooth.outbound import addresses
+from toolbooth.outbound import addresses, watchdog
 from toolbooth.outbound.addresses import Address, Target
 
 Resolver = Callable[[str, int], list[Address]]
@@ -59,6 +59,15 @@ class _Idle:
     origin: str
     connection: HTTPConnection
     expiry: float
+
+
+class _FinalResponse(http.client.HTTPResponse):
+    """http.client skips a 100, but takes a 102 or 103 for the answer, and leaves the real one on the
+    connection for the next caller to read. So every interim response is made to look like a 100."""
+
+    def _read_status(self) -> tuple[str, int, str]:
+        version, status, reason = super()._read_status()  # type: ignore[misc]
+        return version, http.client.CONTINUE if status < 200 else status, reason
 
 
 def system_resolver(host: str, port: int) -> list[Address]:
@@ -142,6 +151,7 @@ class Client:
                 if target.scheme == "https"
                 else HTTPConnection(str(address), target.port, timeout=timeout)
             )
+            connection.response_class = _FinalResponse
             try:
                 connection.connect()
             except ssl.SSLCertVerificationError:
@@ -172,18 +182,10 @@ class Client:
 @contextmanager
 def _cut_off(connection: HTTPConnection, deadline: float) -> Iterator[None]:
     """Break the connection at the deadline. A socket's timeout restarts at each byte of a slow drip."""
-    sock = connection.sock
-
-    def cut() -> None:
-        with suppress(OSError):
-            socket.socket.shutdown(sock, socket.SHUT_RDWR)  # Beneath TLS, which another thread is using.
-
     connection.timeout = _left(deadline)
-    timer = threading.Timer(_left(deadline), cut)
-    timer.daemon = True
-    timer.start()
     try:
-        yield
+        with watchdog.watching(connection.sock, deadline):
+            yield
         _left(deadline)  # A reply that ends with its connection looks whole even when we cut it.
     except (Undelivered, *_BROKEN) as error:
         connection.close()
@@ -193,8 +195,6 @@ def _cut_off(connection: HTTPConnection, deadline: float) -> Iterator[None]:
         if isinstance(error, exceptions.DecodeError):
             raise Undelivered("sent a reply whose compression is broken") from None
         raise Undelivered("closed the connection without a whole HTTP reply") from None
-    finally:
-        timer.cancel()
 
 
 def _left(deadline: float) -> float:

@@ -4,7 +4,7 @@ import random
 import threading
 import time
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import botocore.session
@@ -12,6 +12,7 @@ from botocore.config import Config
 from botocore.exceptions import ClientError, ConnectionError, HTTPClientError
 
 from toolbooth.errors import Unavailable
+from toolbooth.storage.direct import DynamoDb
 from toolbooth.telemetry import logger
 
 PATIENCE_SECONDS = 8.0
@@ -37,6 +38,7 @@ _CONFIG = Config(
     parameter_validation=False,
 )
 _creating = threading.Lock()
+_direct = cache(DynamoDb)
 
 
 @cache
@@ -50,7 +52,10 @@ def call(service: str, operation: str, **parameters: Any) -> Any:
 
     botocore's own retries are off: they skip transaction conflicts, and wait up to a second at first.
     """
-    request = getattr(client(service), operation)
+    sender = client(service)
+    request = (
+        partial(_direct(sender).call, operation) if service == "dynamodb" else getattr(sender, operation)
+    )
     for _ in attempts(operation):
         try:
             return request(**parameters)

@@ -1,6 +1,7 @@
 """Keys, derived from the deployment's secrets. Each purpose has its own secret and its own IAM grant."""
 
 import time
+from secrets import token_hex
 
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
@@ -16,8 +17,25 @@ def keys(secret_id: str, purpose: str, *, fresh: bool = False) -> list[bytes]:
     """A 32-byte key for each word of the secret. The first is current; others remain during a rotation."""
     expiry, derived = _cache.get(purpose, (0.0, []))
     if fresh or time.monotonic() >= expiry:
-        words = aws.call("secretsmanager", "get_secret_value", SecretId=secret_id)["SecretString"].split()
+        words = _words(secret_id)
         info = f"toolbooth {purpose}".encode()
         derived = [HKDF(SHA256(), length=32, salt=None, info=info).derive(word.encode()) for word in words]
         _cache[purpose] = (time.monotonic() + CACHE_SECONDS, derived)
     return derived
+
+
+def add_word(secret_id: str) -> None:
+    _store(secret_id, [token_hex(32), *_words(secret_id)])
+
+
+def keep_first_word(secret_id: str) -> None:
+    _store(secret_id, _words(secret_id)[:1])
+
+
+def _words(secret_id: str) -> list[str]:
+    return list(aws.call("secretsmanager", "get_secret_value", SecretId=secret_id)["SecretString"].split())
+
+
+def _store(secret_id: str, words: list[str]) -> None:
+    aws.call("secretsmanager", "put_secret_value", SecretId=secret_id, SecretString=" ".join(words))
+    _cache.clear()

@@ -61,10 +61,17 @@ def update(
     return Write("Update", {"Key": key.encoded(), **_expressions(change, when, values, names)}, otherwise)
 
 
-def assign(key: Key, fields: Mapping[str, Any], *, otherwise: Otherwise = Stale) -> Write:
+def assign(
+    key: Key,
+    fields: Mapping[str, Any],
+    *,
+    when: str = PRESENT,
+    values: Mapping[str, Any] | None = None,
+    otherwise: Otherwise = Stale,
+) -> Write:
     """Set some fields of an item that exists, and leave the rest."""
     change = "SET " + ", ".join(f"#{name} = :{name}" for name in fields)
-    return update(key, change, values=fields, otherwise=otherwise)
+    return update(key, change, when=when, values={**fields, **(values or {})}, otherwise=otherwise)
 
 
 def count(

@@ -28,7 +28,7 @@ class Binding:
 
 
 def seal(secret: str, binding: Binding) -> str:
-    version, key = next(iter(_keys().items()))
+    version, key = next(iter(_keys(fresh=True).items()))  # A cached key may be about to be retired.
     nonce = os.urandom(_NONCE_BYTES)
     ciphertext = AESGCM(key).encrypt(nonce, secret.encode(), binding.encoded())
     return f"{version}.{b64encode(nonce + ciphertext).decode()}"
@@ -41,6 +41,14 @@ def unseal(sealed: str, binding: Binding) -> str:
         raise Unavailable("A stored secret needs a key that the vault no longer has. Save the secret again.")
     data = b64decode(encoded)
     return AESGCM(key).decrypt(data[:_NONCE_BYTES], data[_NONCE_BYTES:], binding.encoded()).decode()
+
+
+def current_version() -> str:
+    return next(iter(_keys(fresh=True)))
+
+
+def version_of(sealed: str) -> str:
+    return sealed.partition(".")[0]
 
 
 def _keys(*, fresh: bool = False) -> dict[str, bytes]:

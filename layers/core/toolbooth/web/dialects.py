@@ -6,6 +6,7 @@ from typing import Any
 from toolbooth import clock, errors, money
 from toolbooth.errors import Refusal
 from toolbooth.web.response import Response
+from toolbooth.web.wire import Malformed
 
 Dialect = Callable[[Refusal], Response]
 
@@ -22,6 +23,7 @@ STATUSES: dict[type[Refusal], int] = {
     errors.Invalid: 400,
     errors.Unauthenticated: 401,
     errors.InsufficientFunds: 402,
+    errors.OverBudget: 402,
     errors.Forbidden: 403,
     errors.NotFound: 404,
     errors.Conflict: 409,
@@ -53,6 +55,21 @@ def marketplace(refusal: Refusal) -> Response:
         if f"{name}_micros" in refusal.details
     }
     return _respond(refusal, {"error": refusal.message, "code": refusal.code, **credits, **_details(refusal)})
+
+
+def products(refusal: Refusal) -> Response:
+    """AgentPMT's two shapes: 422 `{"detail"}` for a request that is not valid, and `{"success": false}`."""
+    if isinstance(refusal, Malformed):
+        return Response.json(422, {"detail": refusal.faults})
+    if isinstance(refusal, errors.Invalid):
+        within = ["parameters"] if refusal.code == "invalid_input" else []
+        field = refusal.details.get("field")
+        location = ["body", *within, *(field.split(".") if field else [])]
+        return Response.json(
+            422, {"detail": [{"loc": location, "msg": refusal.message, "type": refusal.code}]}
+        )
+    body = {"success": False, "error": refusal.code, "code": refusal.code, "message": refusal.message}
+    return _respond(refusal, body | _details(refusal))
 
 
 def _respond(refusal: Refusal, body: dict[str, Any]) -> Response:

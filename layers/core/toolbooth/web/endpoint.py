@@ -4,8 +4,8 @@
     def handler(account: Account, agent_id: str, body: NewKey) -> KeyReply: ...
 
 With `auth`, the first parameter is whoever that function identifies. The others are filled by name:
-`body` and `query` are validated against their models, `request` is the request itself, and any other name
-is a variable of the path. A handler returns a `View`, or a `Response` to choose the status as it runs.
+`body`, `query` and `headers` are validated against their models, `request` is the request itself, and any
+other name is a variable of the path. A handler returns a `View`, or a `Response` to choose its status.
 """
 
 import time
@@ -91,4 +91,7 @@ def _argument(request: Request, name: str, kind: Any) -> Any:
             return wire.parse(kind, request.json.value, "body")
         case "query":
             return wire.parse(kind, request.query, "query")
+        case "headers":
+            given = {field.alias: request.header(field.alias) for field in kind.model_fields.values()}
+            return wire.parse(kind, {header: value for header, value in given.items() if value}, "header")
     return request.path(name)

@@ -4,6 +4,7 @@ API Gateway ends a buffered integration at 29 s, and a provider has 60. So a fun
 party names the layer's `bin/stream` in AWS_LAMBDA_EXEC_WRAPPER, and that runs this in the runtime's place.
 """
 
+import gc
 import importlib
 import json
 import os
@@ -23,7 +24,12 @@ _STREAMING = {
 
 def load(handler_name: str) -> Endpoint:
     module, _, attribute = handler_name.rpartition(".")
-    handler = getattr(importlib.import_module(module), attribute)
+    gc.disable()  # Imports make many objects and little garbage, so collecting now only slows a cold start.
+    try:
+        handler = getattr(importlib.import_module(module), attribute)
+    finally:
+        gc.freeze()
+        gc.enable()
     if not isinstance(handler, Endpoint):
         raise TypeError(f"{handler_name} is not an endpoint")
     return handler

@@ -37,6 +37,10 @@ class Query(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
 
 
+class Headers(Query):
+    """Request headers. Each field's alias is its header's name."""
+
+
 class View(BaseModel):
     """A response body."""
 
@@ -45,7 +49,7 @@ class View(BaseModel):
 
 class Paging(Query):
     limit: int = Field(50, ge=1, le=100)
-    cursor: str | None = Field(None, max_length=200, pattern=r"^[\x21-\x7e]+$")
+    cursor: str | None = Field(None, max_length=400, pattern=r"^[\x21-\x7e]+$")
 
     @property
     def position(self) -> Position:
@@ -60,8 +64,16 @@ class Deleted(View):
     deleted: bool = True
 
 
+class Malformed(Invalid):
+    """A request that does not fit its model. Some dialects list every fault, and not the first alone."""
+
+    def __init__(self, message: str, field: str | None, faults: list[dict[str, Any]]) -> None:
+        super().__init__(message, field=field)
+        self.faults = faults
+
+
 def parse(model: type[M], value: Any, source: str) -> M:
-    """`source` is "body" or "query"."""
+    """`source` is "body", "query" or "header"."""
     if not isinstance(value, dict):
         raise Invalid("The request body must be a JSON object.")
     try:
@@ -76,7 +88,10 @@ def parse(model: type[M], value: Any, source: str) -> M:
         "extra_forbidden": f"is not a field of this {source}",
         "model_type": "should be an object",
     }.get(fault["type"]) or _predicate(fault["msg"])
-    raise Invalid(f"{field or 'The ' + source} {reason}.", field=field or None)
+    located = [
+        {"loc": [source, *map(str, f["loc"])], "msg": f["msg"], "type": f["type"]} for f in faults[:20]
+    ]
+    raise Malformed(f"{field or 'The ' + source} {reason}.", field or None, located)
 
 
 def _predicate(message: str) -> str:

@@ -1,0 +1,1 @@
+"""An owner's limits on their agents: budgets, approvals and usage."""

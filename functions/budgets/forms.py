@@ -1,0 +1,42 @@
+"""What an owner sends to make or change a budget."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, StringConstraints
+
+from toolbooth.web.wire import Body, Id, Name, UsdIn
+
+ToolPattern = Annotated[
+    str, StringConstraints(to_lower=True, max_length=200, pattern=r"^[A-Za-z0-9_-]+/([A-Za-z0-9_-]+|\*)$")
+]
+
+
+class Caps(Body):
+    """Null lifts a cap. Zero allows nothing."""
+
+    call: UsdIn | None = None
+    hour: UsdIn | None = None
+    day: UsdIn | None = None
+    week: UsdIn | None = None
+    month: UsdIn | None = None
+
+
+class BudgetChanges(Body):
+    name: Name = ""
+    caps_usd: Caps | None = None
+    allowed_tools: list[ToolPattern] | None = Field(None, max_length=500)
+    allowed_workflows: list[Id] | None = Field(None, max_length=200)
+    approval_above_usd: UsdIn | None = None
+
+    def rules(self) -> dict[str, Any]:
+        rules = self.given()
+        if "caps_usd" in rules:
+            caps = rules.pop("caps_usd")
+            rules["caps_micros"] = caps.given() if caps else dict.fromkeys(Caps.model_fields)
+        if "approval_above_usd" in rules:
+            rules["approval_above_micros"] = rules.pop("approval_above_usd")
+        return rules
+
+
+class NewBudget(BudgetChanges):
+    name: Name

@@ -1,0 +1,1 @@
+"""The vault: secrets go in, and never come out."""

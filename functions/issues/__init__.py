@@ -1,0 +1,1 @@
+"""Issue reports, as those who must act on them see them."""

@@ -1,0 +1,72 @@
+from typing import Any
+
+from functions.auth import agent_key
+from functions.products.forms import InstanceHeaders, Lenient
+from functions.products.views import Success, UsdNumber
+from toolbooth import jsontext
+from toolbooth.accounts.callers import Caller
+from toolbooth.calls import jobs, path
+from toolbooth.calls.orders import Order
+from toolbooth.jsontext import Document
+from toolbooth.settings import settings
+from toolbooth.web import dialects
+from toolbooth.web.endpoint import endpoint
+from toolbooth.web.request import Request
+from toolbooth.web.response import Response
+from toolbooth.web.wire import Id, JsonText
+
+
+class Purchase(Lenient):
+    product_id: Id
+    parameters: dict[str, Any] | None = None
+
+
+class Ordered(Success):
+    order_id: str
+    instance_id: str
+    status: str
+    charged_usd: UsdNumber
+
+
+class Delivered(Ordered):
+    data: JsonText
+
+
+class Pending(Ordered):
+    message: str = "The tool is still working. Poll for its result."
+    poll_url: str
+
+
+class Unfilled(Ordered):
+    success: bool = False
+    error: str
+    message: str
+
+
+@endpoint(auth=agent_key, errors=dialects.products)
+def handler(caller: Caller, request: Request, body: Purchase, headers: InstanceHeaders) -> Response:
+    """Call a tool and pay for it. An async tool is waited for, for a while."""
+    instance, parameters = headers.instance(caller), body.parameters or {}
+    order = Order(
+        tool_ref=body.product_id,
+        input=Document(jsontext.dumps(parameters), parameters),
+        base_url=request.base_url,
+        idempotency_key=request.header("Idempotency-Key"),
+        instance=instance,
+    )
+    job = jobs.wait_for(path.call(caller, order).job, settings().purchase_wait_seconds)
+    common = {
+        "order_id": job.id,
+        "instance_id": instance.id,
+        "status": job.status,
+        "charged_usd": job.charge.micros,
+    }
+    reply: Ordered
+    if job.output:
+        output = job.output.load()  # The reference promises an object.
+        reply = Delivered(**common, data=output if output.startswith("{") else f'{{"result":{output}}}')
+    elif job.status == "pending":
+        reply = Pending(**common, poll_url=f"{request.base_url}/api/jobs/{job.id}")
+    else:
+        reply = Unfilled(**common, error=job.failure, message=job.error)
+    return Response.json(dialects.job_status(job.status, job.failure), reply)

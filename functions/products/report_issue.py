@@ -1,0 +1,50 @@
+from pydantic import Field
+
+from functions.auth import agent_key
+from functions.products.forms import InstanceHeaders, Lenient
+from functions.products.views import Success
+from toolbooth.accounts.callers import Caller
+from toolbooth.catalog import reports
+from toolbooth.web import dialects
+from toolbooth.web.endpoint import endpoint
+from toolbooth.web.wire import Name, View
+
+
+class NewIssue(Lenient):
+    product_id: Name
+    error_message: str = Field(min_length=1, max_length=5000)
+    recommended_improvements: str | None = Field(None, max_length=5000)
+
+
+class Recorded(View):
+    issue_id: str
+    product_found: bool
+    lookup_method: reports.Lookup
+    product_id: str
+    product_name: str | None
+    status: str
+
+
+class RecordedReply(Success):
+    message: str = "The report has been recorded."
+    data: Recorded
+
+
+@endpoint(auth=agent_key, errors=dialects.products)
+def handler(caller: Caller, body: NewIssue, headers: InstanceHeaders) -> RecordedReply:
+    """Tell a tool's provider what went wrong. A report that matches no tool is kept all the same."""
+    listing, lookup = reports.look_up(body.product_id)
+    instance_id = headers.instance(caller).id
+    report = reports.file(
+        caller.agent, instance_id, body.product_id, listing, body.error_message, body.recommended_improvements
+    )
+    return RecordedReply(
+        data=Recorded(
+            issue_id=report.id,
+            product_found=listing is not None,
+            lookup_method=lookup,
+            product_id=body.product_id,
+            product_name=listing.name if listing else None,
+            status=report.status,
+        )
+    )

@@ -1,0 +1,108 @@
+"""Caps, enforced by a condition in the transaction that makes the hold. So they are exact at any concurrency.
+
+Every window is counted, capped or not, so a cap that is set at noon knows of the morning.
+"""
+
+from typing import Any, NamedTuple
+
+from toolbooth import clock
+from toolbooth.budgets import budgets, windows
+from toolbooth.budgets.budgets import Budget
+from toolbooth.budgets.windows import Window
+from toolbooth.errors import OverBudget
+from toolbooth.money import format_usd, percent_of
+from toolbooth.storage import writes
+from toolbooth.storage.records import Item
+from toolbooth.storage.writes import Write
+
+WARNING_PERCENTS = (80, 100)
+
+KEEP_MS = 2 * clock.HOUR
+"""How long an ended window stays on the budget: longer than any hold that was made in it."""
+
+
+class BudgetChanged(Exception):
+    """A write was planned on a budget that has since changed, or gone. Plan it again."""
+
+    def __init__(self, item: Item | None) -> None:
+        self.budget = Budget.from_item(item) if item else None
+
+
+class Crossing(NamedTuple):
+    """A call has taken a window to a warning level, for the first time."""
+
+    window: Window
+    percent: int
+    cap_micros: int
+    spent_micros: int
+
+
+def spend(budget: Budget, micros: int, now_ms: int) -> tuple[Write, list[Crossing]]:
+    if micros > budget.caps_micros.get("call", micros):
+        raise _over(budget, "call", micros)
+    sets, conditions, crossings = [], ["#revision = :revision"], []
+    names: dict[str, str] = {}
+    values: dict[str, Any] = {"revision": budget.revision, "micros": micros, "none": 0}
+
+    for window in reversed(windows.at(now_ms)):  # Of several full windows, name the longest.
+        period = window.period
+        names[period] = window.name
+        spent_path, warned_path = f"#spent_micros.#{period}", f"#warned_micros.#{period}"
+        sets.append(f"{spent_path} = if_not_exists({spent_path}, :none) + :micros")
+        if (cap := budget.caps_micros.get(period)) is None:
+            continue
+        spent = budget.spent_micros.get(window.name, 0)
+        if spent + micros > cap:
+            raise _over(budget, period, micros, spent_micros=spent, resets_ms=window.ends_ms)
+
+        warned = budget.warned_micros.get(window.name, 0)
+        levels = {
+            level: percent for percent in WARNING_PERCENTS if (level := percent_of(cap, percent)) > warned
+        }
+        if reached := [level for level in levels if level <= spent + micros]:
+            crossings += [Crossing(window, levels[level], cap, spent + micros) for level in reached]
+            sets.append(f"{warned_path} = :{period}_level")
+            conditions.append(f"(attribute_not_exists({warned_path}) OR {warned_path} < :{period}_first)")
+            values |= {f"{period}_first": min(reached), f"{period}_level": max(reached)}
+        # Stop short of the next level too: a racing call that would cross it plans again, and announces it.
+        ceiling = min([cap, *(level - 1 for level in levels if level > spent + micros)])
+        conditions.append(f"(attribute_not_exists({spent_path}) OR {spent_path} <= :{period}_room)")
+        values[f"{period}_room"] = ceiling - micros
+
+    ended = [name for name in budget.spent_micros if windows.ends_ms(name) + KEEP_MS < now_ms]
+    names |= {f"old{n}": name for n, name in enumerate(ended)}
+    removals = ", ".join(f"#spent_micros.#old{n}, #warned_micros.#old{n}" for n in range(len(ended)))
+    change = "SET " + ", ".join(sets) + (f" REMOVE {removals}" if removals else "")
+    when = " AND ".join(conditions)
+    return writes.update(
+        budget.key, change, when=when, values=values, names=names, otherwise=BudgetChanged
+    ), crossings
+
+
+def give_back(account_id: str, budget_id: str, micros: int, spent_at_ms: int) -> Write:
+    """Return a refund to the windows that it was spent in, which may not be the present ones."""
+    names = {str(window.period): window.name for window in windows.at(spent_at_ms)}
+    sets = [
+        f"#spent_micros.#{period} = if_not_exists(#spent_micros.#{period}, :micros) - :micros"
+        for period in names
+    ]
+    return writes.update(
+        budgets.key(account_id, budget_id),
+        "SET " + ", ".join(sets),
+        values={"micros": micros},
+        names=names,
+        otherwise=BudgetChanged,
+    )
+
+
+def _over(budget: Budget, cap: str, micros: int, **window: Any) -> OverBudget:
+    limit = budget.caps_micros[cap]
+    wait = f"Wait until {clock.iso(window['resets_ms'])}, or ask" if window else "Ask"
+    return OverBudget(
+        f"This call costs ${format_usd(micros)}, which would pass the budget's cap of ${format_usd(limit)} "
+        f"for each {cap}. {wait} the owner to raise it.",
+        cap=cap,
+        cap_micros=limit,
+        required_micros=micros,
+        **window,
+    )

@@ -1,0 +1,75 @@
+"""Deliveries: one event on its way to one webhook, with a log of the attempts that a person can read."""
+
+from typing import Literal
+
+from toolbooth import clock
+from toolbooth.errors import NotFound
+from toolbooth.paging import Page, Position
+from toolbooth.settings import settings
+from toolbooth.storage import table, writes
+from toolbooth.storage.indexes import LIST
+from toolbooth.storage.records import Filing, Key, Record, Value, discard_after, due
+
+LOST_AFTER_MS = clock.MINUTE
+"""How late an attempt may be, before the sweeper takes its message for lost."""
+
+
+class Attempt(Value):
+    started_ms: int
+    duration_ms: int
+    status_code: int | None = None
+    error: str | None = None
+
+
+class Delivery(Record):
+    id: str
+    """Sent as `webhook-id`: the same on every attempt and replay."""
+    account_id: str
+    webhook_id: str
+    event: str
+    body: str
+    status: Literal["pending", "delivered", "dead", "stopped"] = "pending"
+    next_attempt_ms: int
+    requeued_ms: int = 0
+    failures: int = 0
+    """Since it was made or last replayed."""
+    attempts: list[Attempt] = []
+    revision: int = 0
+
+    @property
+    def key(self) -> Key:
+        return key(self.id)
+
+    @property
+    def filing(self) -> Filing:
+        listed = LIST.file(f"DELIVERIES#{self.webhook_id}", self.id)
+        if self.status == "pending":
+            return listed | due(self.key, self.lost_ms)
+        return listed | discard_after(self.next_attempt_ms + settings().job_retention_days * clock.DAY)
+
+    @property
+    def lost_ms(self) -> int:
+        # A message that is late twice is more likely in a long queue, which another copy would only lengthen.
+        return max(self.next_attempt_ms + LOST_AFTER_MS, self.requeued_ms + 10 * LOST_AFTER_MS)
+
+
+def key(delivery_id: str) -> Key:
+    return Key(f"DELIVERY#{delivery_id}", "DELIVERY")
+
+
+def revise(delivery: Delivery) -> Delivery:
+    """Store a changed delivery. Raises `Stale` if it has changed since it was read."""
+    revised = delivery.but(revision=delivery.revision + 1)
+    writes.commit(writes.put(revised, when="#revision = :read", values={"read": delivery.revision}))
+    return revised
+
+
+def get(webhook_id: str, delivery_id: str) -> Delivery:
+    delivery = table.get(Delivery, key(delivery_id))
+    if delivery is None or delivery.webhook_id != webhook_id:
+        raise NotFound("This webhook has no such delivery.")
+    return delivery
+
+
+def page(webhook_id: str, position: Position) -> Page[Delivery]:
+    return LIST.page(Delivery, [f"DELIVERIES#{webhook_id}"], position)
