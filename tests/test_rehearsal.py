@@ -1,0 +1,129 @@
+"""The built stack, deployed by the SAM CLI, with each function under its own role."""
+
+import json
+from decimal import Decimal
+
+import pytest
+from standardwebhooks import Webhook
+
+from tests.support import deployment as deploying
+from tests.support.clients import Admin, Client, User, eventually, expect
+
+PAID = (Decimal("0.99"), 0)
+
+
+@pytest.fixture(scope="module")
+def deployment(tmp_path_factory):
+    with deploying.deployed(tmp_path_factory.mktemp("rehearsal")) as deployment:
+        yield deployment
+
+
+@pytest.fixture(scope="module")
+def admin(deployment):
+    done = deployment.admin_command("bootstrap", "--email", "first@example.com", "--json")
+    assert done.returncode == 0, done.stderr
+    admin = Admin(deployment.url, **json.loads(done.stdout)["admin"])
+    yield admin
+    admin.assert_balanced()
+
+
+@pytest.fixture
+def new_user(deployment, admin):
+    def make(credit_usd=None):
+        user = User(deployment.url, invite=expect(admin.post("/api/admin/invitations", {}), 201)["invite"])
+        if credit_usd:
+            admin.grant(user, credit_usd)
+        return user
+
+    return make
+
+
+@pytest.mark.usefixtures("admin")
+def test_deployment_is_closed_to_strangers_and_to_a_second_bootstrap(deployment):
+    form = {"username": "stranger", "email": "stranger@example.com", "password": "a long password"}
+    expect(Client(deployment.url).post("/api/auth/signup", form), 403, "invite_required")
+    again = deployment.admin_command("bootstrap", "--email", "second@example.com", "--username", "second")
+    assert (again.returncode, again.stderr) == (
+        1,
+        "toolbooth: This deployment already has its first admin.\n",
+    )
+
+
+def test_sync_call_is_signed_and_paid_and_its_large_output_kept(buyer, seller, provider):
+    tool = seller.list_tool(provider.url, endpoint_secret="hush")
+    large = {"text": "x" * 100_000}
+
+    job_id = expect(buyer.agent.post(tool, large), 200)["job_id"]
+
+    assert "X-AgentPatch-Signature" in provider.received[0].headers
+    assert (buyer.job(job_id)["output"], buyer.money(), seller.money()) == (
+        large,
+        PAID,
+        (Decimal("0.009"), 0),
+    )
+
+
+def test_async_call_is_called_back_and_its_event_delivered(buyer, tool, provider, receiver):
+    _, secret = buyer.subscribe(receiver, "job.finished")
+    answers = iter([(500, {}), (200, {})])
+    receiver.script = lambda _: next(answers)
+    provider.answers(202, {})
+    job_id = expect(buyer.agent.post(tool, {}), 202)["job_id"]
+
+    expect(provider.received[0].call_back({"status": "success", "output": {"answer": 42}}), 200)
+
+    assert (buyer.job(job_id)["output"], buyer.money()) == ({"answer": 42}, PAID)
+    [retry] = eventually(lambda: receiver.received[1:], seconds=60)
+    assert Webhook(secret).verify(retry.body, dict(retry.headers))["data"]["job_id"] == job_id
+
+
+def test_execution_times_out_a_call_and_refunds_it(deployment, buyer, tool, provider):
+    provider.answers(202, {})
+    job_id = expect(buyer.agent.post(tool + "?timeout_seconds=4", {}), 202)["job_id"]
+    execution = f"{deployment.physical('JobTimeout').replace(':stateMachine:', ':execution:')}:{job_id}"
+    states = deployment.aws("stepfunctions")
+
+    output = eventually(lambda: states.describe_execution(executionArn=execution).get("output"), seconds=60)
+
+    assert (json.loads(output), buyer.job(job_id)["status"], buyer.money()) == (
+        {"status": "timeout"},
+        "timeout",
+        (1, 0),
+    )
+
+
+def test_sweeper_runs_under_its_role(deployment, buyer, seller, tool):
+    expect(buyer.purchase(tool), 200)
+    reply = deployment.aws("lambda").invoke(FunctionName=deployment.physical("Sweep"), Payload=b"{}")
+    assert ("FunctionError" in reply, "failed" in json.load(reply["Payload"])) == (False, False)
+    assert (
+        seller.every("/api/tools", "tools")[0]["total_calls"] == 1
+    )  # This list shows collected calls alone.
+
+
+def test_signed_tool_still_works_after_the_vaults_key_is_rotated(deployment, buyer, seller, provider):
+    tool = seller.list_tool(provider.url, endpoint_secret="hush")
+    for step in ("rotate-vault-key", "retire-vault-keys"):
+        done = deployment.admin_command(step)
+        assert done.returncode == 0, done.stderr
+    expect(buyer.agent.post(tool, {}), 200)
+
+
+def test_iam_is_enforced(deployment):
+    """Without this, the tests above would pass with any roles at all."""
+    functions, anyone = deployment.aws("lambda"), Client(deployment.url)
+    reader_role = functions.get_function_configuration(FunctionName=deployment.physical("ListJobs"))["Role"]
+
+    functions.update_function_configuration(
+        FunctionName=deployment.physical("GetPublicKey"), Role=reader_role
+    )
+
+    expect(anyone.get("/public/jwt-public-key"), 500)
+    expect(anyone.get("/.well-known/jwks.json"), 200)  # The same secret, read under the right role.
+
+
+def test_layer_fits_lambda_and_has_the_wrapper(deployment):
+    layer = deployment.build / "CoreLayer"
+    assert sum(file.stat().st_size for file in layer.rglob("*")) < 200 * 2**20
+    assert (layer / "bin" / "stream").stat().st_mode & 0o111 == 0o111
+    assert (layer / "python" / "toolbooth" / "web" / "runtime.py").exists()
