@@ -19,11 +19,13 @@ Parameters:
     Type: String
     Default: "10"
     AllowedPattern: '100|[0-9]{1,2}'
+    ConstraintDescription: a whole number from 0 to 100
     Description: The platform's share of each charge, as a whole number.
   CallerFaultPercent:
     Type: String
     Default: "10"
     AllowedPattern: '100|[0-9]{1,2}'
+    ConstraintDescription: a whole number from 0 to 100
     Description: The share of the price that is charged when a provider rejects the input, as a whole number.
   JobRetentionDays:
     Type: Number

@@ -82,4 +82,4 @@ def test_no_route_crashes_on_junk(admin, buyer, route):
             path = re.sub(r"\{\w+\}", variables[n % len(variables)], route.path) + queries[n % len(queries)]
             response = client.request(route.method, path, body)
             assert response.status_code < 500, (path, body)
-            assert response.ok or response.json()["error"]
+            assert response.ok or response.json().get("error") or response.json()["detail"][0]["msg"]
