@@ -13,7 +13,7 @@ from uuid import uuid4
 from wsgiref.types import StartResponse, WSGIEnvironment
 
 from toolbooth.telemetry import logger
-from toolbooth_cli.local.servers import DRAIN_SECONDS, Server
+from toolbooth_cli.local.servers import Server
 from toolbooth_cli.local.template import Template
 
 SECONDS_PER_MINUTE = 5
@@ -57,7 +57,7 @@ def on_schedule(template: Template) -> Iterator[None]:
     finally:
         stop.set()
         for thread in threads:
-            thread.join(DRAIN_SECONDS)
+            thread.join()  # Or a sweep that is still retrying would log after the last word.
 
 
 def _repeat(handler: str, minutes: int, stop: threading.Event) -> None:
