@@ -30,6 +30,7 @@ bench: .venv/dev-installed ## Measure a paid call and a cold start against their
 	$(BIN)/python -m bench $(ARGS)
 
 deploy: .venv/installed $(SAM) ## Build and deploy to the AWS account of your credentials.
+	@python3.13 -c "" 2>/dev/null || echo "Warning: with no python3.13 on PATH, the layer gets no bytecode, and cold starts are slower." >&2
 	$(SAM) build
 	$(SAM) deploy $(ARGS)
 

@@ -1,6 +1,8 @@
 """The built stack, deployed by the SAM CLI, with each function under its own role."""
 
+import hmac
 import json
+import sys
 from decimal import Decimal
 
 import pytest
@@ -8,6 +10,8 @@ from standardwebhooks import Webhook
 
 from tests.support import deployment as deploying
 from tests.support.clients import Admin, Client, User, eventually, expect
+from toolbooth.calls.jobs import TIMER_SLACK_MS
+from toolbooth_cli.local.template import Template
 
 PAID = (Decimal("0.99"), 0)
 
@@ -49,13 +53,19 @@ def test_deployment_is_closed_to_strangers_and_to_a_second_bootstrap(deployment)
     )
 
 
-def test_sync_call_is_signed_and_paid_and_its_large_output_kept(buyer, seller, provider):
+def test_sync_call_is_signed_and_paid_and_its_large_output_kept(deployment, buyer, seller, provider):
     tool = seller.list_tool(provider.url, endpoint_secret="hush")
     large = {"text": "x" * 100_000}
 
     job_id = expect(buyer.agent.post(tool, large), 200)["job_id"]
 
-    assert "X-AgentPatch-Signature" in provider.received[0].headers
+    [call] = provider.received
+    signed = call.headers["X-AgentPatch-Timestamp"].encode() + b"." + call.body
+    assert call.headers["X-AgentPatch-Signature"] == hmac.new(b"hush", signed, "sha256").hexdigest()
+    stored = deployment.aws("s3").list_objects_v2(
+        Bucket=deployment.physical("Bucket"), Prefix=f"payloads/{job_id}"
+    )
+    assert stored["KeyCount"] == 1
     assert (buyer.job(job_id)["output"], buyer.money(), seller.money()) == (
         large,
         PAID,
@@ -90,6 +100,7 @@ def test_execution_times_out_a_call_and_refunds_it(deployment, buyer, tool, prov
         "timeout",
         (1, 0),
     )
+    assert buyer.job(job_id)["latency_ms"] < 4000 + TIMER_SLACK_MS  # Before the sweeper may touch it.
 
 
 def test_sweeper_runs_under_its_role(deployment, buyer, seller, tool):
@@ -120,6 +131,23 @@ def test_iam_is_enforced(deployment):
 
     expect(anyone.get("/public/jwt-public-key"), 500)
     expect(anyone.get("/.well-known/jwks.json"), 200)  # The same secret, read under the right role.
+
+
+def test_every_handler_imports_from_the_build_alone(deployment):
+    """ministack's functions can also see this environment's packages, which would hide a gap in the layer."""
+    functions = Template({}).resources("AWS::Serverless::Function").values()
+    modules = [function["Handler"].removesuffix(".handler") for function in functions]
+    folders = [str(deployment.build / "Sweep"), str(deployment.build / "CoreLayer" / "python")]
+    script = f"import sys; sys.path[:0] = {folders}; import toolbooth.accounts.logins, {', '.join(modules)}"
+    done = deploying.run([sys.executable, "-I", "-S", "-c", script], deployment.environment)
+    assert done.returncode == 0, done.stderr
+
+
+def test_environment_fits_lambdas_4_kb(deployment):
+    function = deployment.aws("lambda").get_function_configuration(
+        FunctionName=deployment.physical("InvokeTool")
+    )
+    assert len(json.dumps(function["Environment"]["Variables"])) < 3072  # AWS's own names are longer.
 
 
 def test_layer_fits_lambda_and_has_the_wrapper(deployment):

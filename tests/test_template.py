@@ -146,6 +146,7 @@ def test_environment_gives_every_setting_but_loopback():
 
 def test_deployment_is_closed_by_default():
     defaults = {name: parameter["Default"] for name, parameter in SOURCE["Parameters"].items()}
+    assert "LOOPBACK" not in json.dumps(SOURCE)
     assert (defaults["Signup"], defaults["SignupCreditUsd"]) == ("invite", "0")
 
 

@@ -12,8 +12,6 @@ build-CoreLayer:
 	mkdir -p "$(ARTIFACTS_DIR)/bin"
 	install -m 755 bin/stream "$(ARTIFACTS_DIR)/bin/stream"
 	@# Lambda's code folder is read-only, so without bytecode every cold start compiles every import.
-	@if python$(LAMBDA_PYTHON) -c "" 2>/dev/null; then \
+	if python$(LAMBDA_PYTHON) -c "" 2>/dev/null; then \
 		python$(LAMBDA_PYTHON) -m compileall -q -j 0 --invalidation-mode unchecked-hash "$(SITE)"; \
-	else \
-		echo "Warning: python$(LAMBDA_PYTHON) is not on PATH, so the layer has no bytecode and cold starts will be slower." >&2; \
 	fi
