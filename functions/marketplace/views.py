@@ -129,6 +129,4 @@ class JobView(JobSummary):
     def at(cls, base_url: str, job: Job, **more: Any) -> Self:
         output = job.output.load() if job.output else None
         metadata = job.instance.metadata if job.instance else None
-        return cls.of(
-            job, output=output, instance_metadata=metadata, poll_url=f"{base_url}/api/jobs/{job.id}", **more
-        )
+        return cls.of(job, output=output, instance_metadata=metadata, poll_url=job.url(base_url), **more)

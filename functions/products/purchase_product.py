@@ -66,7 +66,7 @@ def handler(caller: Caller, request: Request, body: Purchase, headers: InstanceH
         output = job.output.load()  # The reference promises an object.
         reply = Delivered(**common, data=output if output.startswith("{") else f'{{"result":{output}}}')
     elif job.status == "pending":
-        reply = Pending(**common, poll_url=f"{request.base_url}/api/jobs/{job.id}")
+        reply = Pending(**common, poll_url=job.url(request.base_url))
     else:
         reply = Unfilled(**common, error=job.failure, message=job.error)
     return Response.json(dialects.job_status(job.status, job.failure), reply)

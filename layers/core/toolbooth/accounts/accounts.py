@@ -52,10 +52,6 @@ def get(account_id: str) -> Account:
     return table.require(Account, key(account_id))
 
 
-def get_all(account_ids: set[str]) -> dict[str, Account]:
-    return {account.id: account for account in table.get_all(Account, list(map(key, account_ids)))}
-
-
 def find(username_or_email: str) -> Account | None:
     name = table.get(Name, _name_key(username_or_email))
     return get(name.account_id) if name else None

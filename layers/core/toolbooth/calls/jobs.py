@@ -95,6 +95,13 @@ class Job(Record):
     def latency_ms(self) -> int | None:
         return None if self.finished_ms is None else max(self.finished_ms - self.created_ms, 0)
 
+    @property
+    def refund_micros(self) -> int:
+        return 0 if self.status == "pending" else self.price_micros - self.charge.micros
+
+    def url(self, base_url: str) -> str:
+        return f"{base_url}/api/jobs/{self.id}"
+
 
 def key(job_id: str) -> Key:
     return Key(f"JOB#{job_id}", "JOB")

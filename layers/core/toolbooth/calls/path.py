@@ -46,8 +46,7 @@ def call(caller: Caller, order: Order) -> Receipt:
         raise
     exchange = provider.invoke(job, order, listing, keys)
     job = _conclude(job, listing, exchange.outcome)
-    refund_micros = 0 if job.status == "pending" else job.price_micros - job.charge.micros
-    return Receipt(job, balance_micros + refund_micros)
+    return Receipt(job, balance_micros + job.refund_micros)
 
 
 def trial(owner: Account, order: Order) -> tuple[Job, Listing, Exchange]:

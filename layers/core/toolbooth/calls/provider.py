@@ -59,7 +59,7 @@ def invoke(job: Job, order: Order, listing: Listing, keys: Keys) -> Exchange:
         "Authorization": f"Bearer {vendor_token}",
         "Content-Type": "application/json",
         "X-AgentPatch-Job-Id": job.id,
-        "X-AgentPatch-Callback": f"{order.base_url}/api/jobs/{job.id}/callback",
+        "X-AgentPatch-Callback": f"{job.url(order.base_url)}/callback",
         "X-AgentPatch-Callback-Token": keys.callback_token,
         "X-AgentPatch-Timestamp": timestamp,
         "X-AgentPatch-Caller-Id": job.account_id,

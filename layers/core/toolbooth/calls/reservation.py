@@ -54,9 +54,8 @@ def _pay(job: Job, order: Order, wallet: Wallet, budget: Budget) -> tuple[Job, l
     spending, crossings = caps.spend(budget, job.price_micros, job.created_ms)
     hold, postings = holds.place(wallet, job.id, job.price_micros, job.created_ms)
     payment = [spending, *postings]
-    if budget.needs_approval(
-        job.price_micros
-    ):  # Last, so that no owner is asked about a call that must fail.
+    # Last, so that no owner is asked about a call that must fail.
+    if budget.needs_approval(job.price_micros):
         subject = approvals.Subject(**dict(job), input_digest=order.input_digest)
         payment.append(approvals.use(subject, job.id))
     return job.but(hold=hold, budget_id=budget.id), payment, crossings

@@ -76,12 +76,9 @@ def _charge(job: Job, percent: int) -> Charge:
 
 
 def _cap_refund(job: Job) -> list[Write]:
-    micros = job.price_micros - job.charge.micros
-    return (
-        [caps.give_back(job.account_id, job.budget_id, micros, job.created_ms)]
-        if job.budget_id and micros
-        else []
-    )
+    if not (job.budget_id and job.refund_micros):
+        return []
+    return [caps.give_back(job.account_id, job.budget_id, job.refund_micros, job.created_ms)]
 
 
 def _announcements(job: Job) -> list[Delivery]:
