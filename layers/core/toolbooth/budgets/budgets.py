@@ -12,6 +12,8 @@ from toolbooth.storage.writes import Write
 
 
 class Budget(Record):
+    COUNTERS = ("spent_micros", "warned_micros")
+
     id: str
     account_id: str
     name: str

@@ -12,7 +12,7 @@ from toolbooth.budgets.windows import Window
 from toolbooth.errors import OverBudget
 from toolbooth.money import format_usd, percent_of
 from toolbooth.storage import writes
-from toolbooth.storage.records import Item
+from toolbooth.storage.records import Item, counter
 from toolbooth.storage.writes import Write
 
 WARNING_PERCENTS = (80, 100)
@@ -45,16 +45,16 @@ def spend(
     if micros > budget.caps_micros.get("call", micros):
         raise _over(budget, "call", micros)
     sets, conditions, crossings = [], ["#revision = :revision"], []
-    names: dict[str, str] = {}
-    values: dict[str, Any] = {"revision": budget.revision, "micros": micros, "none": 0}
+    names = _counters(now_ms)
+    adds = [f"#{period} :micros" for period in names]
+    values: dict[str, Any] = {"revision": budget.revision, "micros": micros}
 
     for window in reversed(windows.at(now_ms)):  # Of several full windows, name the longest.
         period = window.period
-        names[period] = window.name
-        spent_path, warned_path = f"#spent_micros.#{period}", f"#warned_micros.#{period}"
-        sets.append(f"{spent_path} = if_not_exists({spent_path}, :none) + :micros")
         if (cap := budget.caps_micros.get(period)) is None:
             continue
+        spent_path, warned_path = f"#{period}", f"#{period}_warned"
+        names[f"{period}_warned"] = counter("warned_micros", window.name)
         spent = budget.spent_micros.get(window.name, 0)
         if spent + micros > cap:
             raise _over(budget, period, micros, spent_micros=spent, resets_ms=window.ends_ms)
@@ -74,9 +74,9 @@ def spend(
         values[f"{period}_room"] = ceiling - micros
 
     ended = [name for name in budget.spent_micros if windows.ends_ms(name) + KEEP_MS < now_ms]
-    names |= {f"old{n}": name for n, name in enumerate(ended)}
-    removals = ", ".join(f"#spent_micros.#old{n}, #warned_micros.#old{n}" for n in range(len(ended)))
-    change = "SET " + ", ".join(sets) + (f" REMOVE {removals}" if removals else "")
+    old = {f"{field}{n}": counter(field, name) for n, name in enumerate(ended) for field in Budget.COUNTERS}
+    names |= old
+    change = writes.clauses(ADD=adds, SET=sets, REMOVE=[f"#{name}" for name in old])
     when = " AND ".join(conditions)
     return writes.update(
         budget.key, change, when=when, values=values, names=names, otherwise=BudgetChanged
@@ -88,18 +88,18 @@ def give_back(account_id: str, budget_id: str, micros: int, spent_at_ms: int) ->
 
     It is negative for a call that cost more than its bound.
     """
-    names = {str(window.period): window.name for window in windows.at(spent_at_ms)}
-    sets = [
-        f"#spent_micros.#{period} = if_not_exists(#spent_micros.#{period}, :absent) - :micros"
-        for period in names
-    ]
+    names = _counters(spent_at_ms)
     return writes.update(
         budgets.key(account_id, budget_id),
-        "SET " + ", ".join(sets),
-        values={"micros": micros, "absent": max(micros, 0)},
+        writes.clauses(ADD=[f"#{period} :micros" for period in names]),
+        values={"micros": -micros},
         names=names,
         otherwise=BudgetChanged,
     )
+
+
+def _counters(instant_ms: int) -> dict[str, str]:
+    return {window.period: counter("spent_micros", window.name) for window in windows.at(instant_ms)}
 
 
 def _over(budget: Budget, cap: str, micros: int, **window: Any) -> OverBudget:

@@ -56,6 +56,8 @@ class Relay(Value):
 
 
 class Job(Record):
+    UNSAID = ("trial", "caps_only", "meters", "claims", "stage", "accepted")
+
     id: str
     account_id: str
     agent_id: str

@@ -6,7 +6,7 @@ from typing import Any
 from toolbooth import ids
 from toolbooth.ledger.entries import Book, Entry, Kind
 from toolbooth.storage import table, writes
-from toolbooth.storage.records import Item, Key, Record
+from toolbooth.storage.records import Item, Key, Record, counter
 from toolbooth.storage.writes import Write
 
 POOLED = "pooled"
@@ -16,6 +16,8 @@ EARNED = "earned"
 
 
 class Wallet(Record):
+    COUNTERS = ("books",)
+
     account_id: str
     pockets: dict[str, int] = {POOLED: 0, EARNED: 0}
     """The available credit. Each expiring grant has a pocket of its own, named by its id."""
@@ -63,7 +65,7 @@ class Posting:
         self._kind = kind
         self._subject_id = subject_id
         self._legs: dict[Book, int] = {}
-        self._sets = ["#entry_count = #entry_count + :one"]
+        self._sets: list[str] = []
         self._removals: list[str] = []
         self._conditions = [writes.PRESENT]
         self._names: dict[str, str] = {}
@@ -100,13 +102,11 @@ class Posting:
         if sum(legs.values()):
             raise ValueError(f"A {self._kind} posting does not balance: {legs}")
         totals = [
-            f"#books.#{book} = if_not_exists(#books.#{book}, {self._value(0)}) + {self._value(micros)}"
+            f"{self._name(counter('books', book))} {self._value(micros)}"
             for book, micros in legs.items()
             if book is not Book.AVAILABLE
         ]
-        change = "SET " + ", ".join(self._sets + totals)
-        if self._removals:
-            change += " REMOVE " + ", ".join(self._removals)
+        change = writes.clauses(SET=self._sets, ADD=["#entry_count :one", *totals], REMOVE=self._removals)
         entry = Entry(
             id=ids.new_id(),
             account_id=self._account_id,

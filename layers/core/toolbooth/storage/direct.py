@@ -16,9 +16,8 @@ from urllib.parse import urlsplit
 import botocore.session
 from botocore.awsrequest import AWSPreparedRequest
 from botocore.exceptions import ClientError, HTTPClientError
-from botocore.httpsession import get_cert_path
-from urllib3 import Timeout, connection_from_url
-from urllib3.exceptions import HTTPError
+
+from toolbooth.storage.connections import Pool
 
 
 class DynamoDb:
@@ -29,14 +28,7 @@ class DynamoDb:
         self._url = client.meta.endpoint_url.rstrip("/") + "/"
         self._host = urlsplit(self._url).netloc
         config = client.meta.config
-        trust = {"ca_certs": get_cert_path(True)} if self._url.startswith("https:") else {}
-        self._pool = connection_from_url(
-            self._url,
-            maxsize=config.max_pool_connections,
-            timeout=Timeout(connect=config.connect_timeout, read=config.read_timeout),
-            retries=False,
-            **trust,
-        )
+        self._pool = Pool(self._url, connect_seconds=config.connect_timeout, silence_seconds=config.read_timeout)
 
     def call(self, operation: str, **parameters: Any) -> Any:
         """It gives and raises what the client's method of that name would."""
@@ -84,10 +76,10 @@ class DynamoDb:
         if given is not None:
             return given.status_code, given.content
         try:
-            reply = self._pool.urlopen("POST", "/", body, headers, redirect=False)
-        except HTTPError as error:
+            reply = self._pool.post(headers, body)
+        except OSError as error:
             raise HTTPClientError(error=error) from error
-        checksum = reply.headers.get("x-amz-crc32")
-        if checksum and int(checksum) != zlib.crc32(reply.data):
+        checksum = reply.headers.get(b"x-amz-crc32")
+        if checksum and int(checksum) != zlib.crc32(reply.body):
             raise HTTPClientError(error=ValueError("The reply was damaged"))
-        return reply.status, reply.data
+        return reply.status, bytes(reply.body)

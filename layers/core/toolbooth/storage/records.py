@@ -2,7 +2,7 @@
 
 import zlib
 from abc import abstractmethod
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict
 
@@ -40,6 +40,11 @@ class Value(BaseModel):
 
 
 class Record(Value):
+    COUNTERS: ClassVar[tuple[str, ...]] = ()
+    """Maps of numbers that are stored as an attribute for each member, since `ADD` cannot reach into a map."""
+    UNSAID: ClassVar[tuple[str, ...]] = ()
+    """Fields that are left out of the item while they are false or empty."""
+
     @property
     @abstractmethod
     def key(self) -> Key: ...
@@ -50,6 +55,11 @@ class Record(Value):
 
     def to_item(self, *, given_fields_only: bool = False) -> Item:
         fields = self.model_dump(exclude_none=True, exclude_unset=given_fields_only)
+        for field in self.COUNTERS:
+            fields |= {counter(field, member): number for member, number in fields.pop(field).items()}
+        for field in self.UNSAID:
+            if not fields[field]:
+                del fields[field]
         attributes = {**fields, **self.filing, **self.key._asdict(), "v": FORMAT_VERSION}
         return {name: encode(value) for name, value in attributes.items()}
 
@@ -58,7 +68,17 @@ class Record(Value):
         fields = {name: decode(value) for name, value in item.items()}
         if fields["v"] > FORMAT_VERSION:
             raise Unavailable("This data was stored by a newer Toolbooth. Upgrade to open it.")
+        for name in item if cls.COUNTERS else ():
+            field, _, member = name.partition("/")
+            if member:
+                members = fields.setdefault(field, {})
+                members[member] = members.get(member, 0) + fields[name]
         return cls.model_validate(fields)
+
+
+def counter(field: str, member: str) -> str:
+    """The attribute that holds one member of a record's `COUNTERS`."""
+    return f"{field}/{member}"
 
 
 def due(key: Key, instant_ms: int) -> Filing:

@@ -105,6 +105,11 @@ def check(
     return Write("ConditionCheck", {"Key": key.encoded(), **_expressions("", when, values)}, otherwise)
 
 
+def clauses(**actions: list[str]) -> str:
+    """An update expression, from what each of SET, ADD and REMOVE is to do."""
+    return " ".join(f"{verb} {', '.join(parts)}" for verb, parts in actions.items() if parts)
+
+
 def commit(*writes: Write) -> None:
     """Apply the writes, or raise the `otherwise` of the first whose condition fails.
 

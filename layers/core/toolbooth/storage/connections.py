@@ -1,0 +1,91 @@
+"""Kept-alive connections to one of AWS's own endpoints, for requests that are safe to send twice.
+
+A request leaves in one write, and llhttp reads its reply. `http.client` takes several times as long over the
+headers, and a paid call would pay that three times. URLs that users give go through `outbound`, never here.
+"""
+
+import socket
+import ssl
+from collections import deque
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+import certifi
+from httptools import HttpParserError, HttpResponseParser
+
+
+@dataclass
+class Reply:
+    """The parser fills it in."""
+
+    status: int = 0
+    headers: dict[bytes, bytes] = field(default_factory=dict)
+    """By lower-case name."""
+    body: bytearray = field(default_factory=bytearray)
+    is_whole: bool = False
+
+    def on_header(self, name: bytes, value: bytes) -> None:
+        self.headers[name.lower()] = value
+
+    def on_body(self, chunk: bytes) -> None:
+        self.body += chunk
+
+    def on_message_complete(self) -> None:
+        self.is_whole = True
+
+
+class Pool:
+    def __init__(self, url: str, *, connect_seconds: float, silence_seconds: float) -> None:
+        parts = urlsplit(url)
+        self._tls = ssl.create_default_context(cafile=certifi.where()) if parts.scheme == "https" else None
+        self._address = parts.hostname, parts.port or (443 if self._tls else 80)
+        self._connect_seconds = connect_seconds
+        self._silence_seconds = silence_seconds
+        self._idle: deque[socket.socket] = deque()
+
+    def post(self, headers: Mapping[str, str], body: bytes) -> Reply:
+        """To the root. Any failure is an `OSError`."""
+        lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
+        request = f"POST / HTTP/1.1\r\n{lines}Content-Length: {len(body)}\r\n\r\n".encode() + body
+        while connection := self._reuse():
+            with suppress(ConnectionError, ssl.SSLError):  # The server has closed it meanwhile.
+                return self._exchange(connection, request)
+        return self._exchange(self._dial(), request)
+
+    def _reuse(self) -> socket.socket | None:
+        with suppress(IndexError):
+            return self._idle.pop()
+        return None
+
+    def _dial(self) -> socket.socket:
+        connection = socket.create_connection(self._address, self._connect_seconds)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        if self._tls:
+            connection = self._tls.wrap_socket(connection, server_hostname=self._address[0])
+        connection.settimeout(self._silence_seconds)
+        return connection
+
+    def _exchange(self, connection: socket.socket, request: bytes) -> Reply:
+        try:
+            connection.sendall(request)
+            reply = _read(connection)
+        except BaseException:  # Or the rest of this reply would be taken for the next request's.
+            connection.close()
+            raise
+        self._idle.append(connection)
+        return reply
+
+
+def _read(connection: socket.socket) -> Reply:
+    parser = HttpResponseParser(reply := Reply())
+    while not reply.is_whole:
+        if not (data := connection.recv(64 * 1024)):
+            raise ConnectionError("The connection closed before the reply was whole")
+        try:
+            parser.feed_data(data)
+        except HttpParserError as error:
+            raise ConnectionError("The reply is not HTTP") from error
+    reply.status = parser.get_status_code()
+    return reply
