@@ -5,6 +5,7 @@ write, and when standard input ends, which is also how it learns that its parent
 """
 
 import asyncio
+import fcntl
 import importlib
 import json
 import os
@@ -15,8 +16,6 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
-
-from filelock import FileLock, Timeout
 
 from toolbooth_cli.problems import Problem
 
@@ -122,11 +121,19 @@ async def serve(listener: socket.socket, state: State) -> NoReturn:
         os._exit(0 if await state.save() else 1)
 
 
+def _lock(folder: Path) -> bool:
+    """It is held until this process and any save of its have ended."""
+    lock = os.open(folder / "lock", os.O_CREAT | os.O_RDWR, 0o600)
+    for _ in range(100):  # The engine of a killed run may still be saving.
+        with suppress(BlockingIOError):
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        time.sleep(0.05)
+    return False
+
+
 def main(folder: Path) -> None:
-    lock = FileLock(folder / "lock")
-    try:
-        lock.acquire(timeout=5)  # The engine of a killed run may still be saving.
-    except Timeout:
+    if not _lock(folder):
         _say(problem=f"Another Toolbooth is using {folder}. Stop it, or give another folder with --data.")
         return
     listener = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)

@@ -3,14 +3,24 @@
 import errno
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Self
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from cheroot import wsgi
+from cheroot.server import HTTPConnection
 
 from toolbooth_cli.problems import Problem
 
 DRAIN_SECONDS = 5
+
+
+class _Connection(HTTPConnection):
+    def close(self) -> None:
+        """cheroot leaves its writer to the collector, and Python 3.13 prints whatever goes wrong there."""
+        with suppress(OSError):
+            self.wfile.close()
+        super().close()
 
 
 class Server:
@@ -21,6 +31,7 @@ class Server:
         self._server = wsgi.Server(
             ("127.0.0.1", port), self._call, numthreads=threads, request_queue_size=1024
         )
+        self._server.ConnectionClass = _Connection
         self._server.keep_alive_conn_limit = 1024
         self._server.timeout = 120
         self._server.expiration_interval = 0.1
