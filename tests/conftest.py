@@ -31,6 +31,7 @@ def pytest_collection_modifyitems(items):
         "test_rehearsal",
         "test_search",
         "test_ledger",
+        "test_lanes",
         "test_vault",
         "test_admin",
         "test_x402",
@@ -76,6 +77,7 @@ def dynamo(running_stack):
     proxy = running_stack[1]
     yield proxy
     proxy.inject([])
+    proxy.lock_items(seconds=0)
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,5 @@
 """The one way out. Refusals are tested with a fake resolver, and only loopback is ever dialled."""
 
-import datetime
 import gzip
 import socket
 import ssl
@@ -9,11 +8,8 @@ import tracemalloc
 from ipaddress import ip_address
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
-from tests.support.providers import Provider
+from tests.support.providers import Provider, certified
 from toolbooth.errors import Invalid
 from toolbooth.outbound import addresses
 from toolbooth.outbound.client import Client, TimedOut, Undelivered
@@ -124,21 +120,7 @@ def test_connection_that_the_server_closed_is_not_used_again(provider):
 
 
 def test_certificate_is_checked_against_the_name_and_not_the_address(tmp_path):
-    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=tool.invalid")
-    now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    builder = builder.add_extension(
-        x509.SubjectAlternativeName([x509.DNSName("tool.invalid")]), critical=False
-    )
-    pem = tmp_path / "tool.pem"
-    pem.write_bytes(
-        builder.sign(key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM)
-        + key.private_bytes(
-            serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-        )
-    )
-    serving = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    serving.load_cert_chain(pem)
+    serving, pem = certified("tool.invalid", tmp_path)
     trusting = Client(lambda *_: LOOPBACK, lambda: ssl.create_default_context(cafile=pem))
 
     with Provider(serving) as provider:

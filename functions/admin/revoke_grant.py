@@ -2,8 +2,9 @@ from pydantic import Field
 
 from functions.auth import admin
 from functions.money.views import GrantReply, GrantView
+from toolbooth import moderation
 from toolbooth.accounts.accounts import Account
-from toolbooth.ledger import grants, wallets
+from toolbooth.ledger import wallets
 from toolbooth.ledger.entries import Book
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Usd
@@ -18,7 +19,7 @@ class Revoked(GrantReply):
 @endpoint(auth=admin)
 def handler(_: Account, grant_id: str) -> Revoked:
     """Take back what is left of a grant."""
-    grant = grants.revoke(grant_id)
+    grant = moderation.revoke_grant(grant_id)
     return Revoked(
         grant=GrantView.of(grant, 0), account_held_usd=wallets.get(grant.account_id).total(Book.HELD)
     )

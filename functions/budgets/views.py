@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from functions.budgets.forms import Caps
 from toolbooth import clock, ids
-from toolbooth.budgets import windows
+from toolbooth.budgets import rooms, windows
 from toolbooth.budgets.approvals import Approval
 from toolbooth.budgets.budgets import Budget
 from toolbooth.web.wire import Time, Usd, View
@@ -24,7 +24,7 @@ class BudgetView(View):
 
     @classmethod
     def of(cls, budget: Budget) -> Self:
-        current = windows.at(clock.now_ms())
+        budget, current = rooms.deducted(budget), windows.at(clock.now_ms())
         return cls(
             **dict(budget),
             caps_usd={cap: budget.caps_micros.get(cap) for cap in Caps.model_fields},

@@ -8,7 +8,7 @@ from functions import gates
 from functions.mcp.forms import Arguments, Invocation, JobId, Named, Search
 from toolbooth import clock, ids, jsontext, money, throttle
 from toolbooth.accounts.callers import Caller
-from toolbooth.budgets import windows
+from toolbooth.budgets import rooms, windows
 from toolbooth.calls import jobs, path
 from toolbooth.calls.guests import Guest
 from toolbooth.calls.jobs import Job
@@ -169,7 +169,7 @@ class Marketplace:
 
     def _balance(self) -> Result:
         assert self.caller
-        budget, now_ms = self.caller.budget, clock.now_ms()
+        budget, now_ms = rooms.deducted(self.caller.budget), clock.now_ms()
         spent = {str(window.period): budget.spent_micros.get(window.name, 0) for window in windows.at(now_ms)}
         left = {
             cap: money.format_usd(max(most - spent.get(cap, 0), 0))

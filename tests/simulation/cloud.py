@@ -32,6 +32,7 @@ FAULTS_PER_THOUSAND_WRITES = {
     "crash before": 15,
     "crash after": 15,
     "conflict": 30,
+    "jam": 150,
     "throttle": 15,
     "lost reply": 20,
     "outage": 4,
@@ -45,6 +46,7 @@ MAX_RECEIVES = 40
 class Invocation:
     dead: bool = False
     outage_ends: float = 0
+    conflicts_to_come: int = 0
 
 
 @dataclass(eq=False)
@@ -77,6 +79,7 @@ class Cloud:
             patch.object(DynamoDb, "_send", lambda _, name, body: self._dynamodb(name, body)),
             patch.object(aws, "call", self._intercepting(aws.call)),
             patch.multiple(secrets, randbits=entropy.getrandbits, token_bytes=entropy.randbytes),
+            patch.multiple("toolbooth.lanes", MAX_LANES=4, FEWEST_CALLS=2, LIFETIME_SECONDS=(60, 3000)),
             patch("toolbooth.models.vendors.sleep", self._sleep),
             patch("toolbooth.sweeper.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
             patch("toolbooth.reconciliation.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
@@ -199,7 +202,12 @@ class Cloud:
                 self._invocations[-1].outage_ends = self._monotonic + self.chance.uniform(5, 20)
             if fault in ("throttle", "outage"):
                 return _refusal("ThrottlingException")
-            if fault == "conflict":
+            if fault == "jam":  # As many conflicts in a row as open a lane.
+                self._invocations[-1].conflicts_to_come = aws.CONFLICTS_BEFORE_YIELDING
+            jammed = self._invocations and self._invocations[-1].conflicts_to_come
+            if jammed:
+                self._invocations[-1].conflicts_to_come -= 1
+            if jammed or fault == "conflict":
                 reasons = [{"Code": "TransactionConflict"}] * len(json.loads(body)["TransactItems"])
                 return _refusal("TransactionCanceledException", CancellationReasons=reasons)
             reply = self._apply(name, body)

@@ -34,6 +34,7 @@ WEIGHTS = {
     "decide": 4,
     "cancel": 1,
     "switch": 1,
+    "revise_budget": 0.5,
     "grant": 3,
     "pay_out": 1,
     "deliver": 16,
@@ -74,6 +75,7 @@ class Episode:
         for job in records[Job]:
             kind = job.tool_ref.partition(":")[0] if job.is_service else f"by {job.gate}"
             self.counts[f"job {kind}: {job.status}"] += 1
+        self.counts.update("calls in lanes" for job in records[Job] if job.lane)
         self.counts.update(f"run: {run.error_code or run.status}" for run in records[Run])
         self.counts["dead letters"] += len(self.cloud.dead_letters)
         trace = [self.users.replies, sorted((job.id, job.status) for job in records[Job])]

@@ -6,9 +6,11 @@ from collections import Counter, defaultdict
 from toolbooth import audit, clock
 from toolbooth.budgets import windows
 from toolbooth.budgets.budgets import Budget
+from toolbooth.budgets.rooms import Room
 from toolbooth.calls.jobs import Job
 from toolbooth.hosting.history import EndpointRun
 from toolbooth.ledger.entries import Book, Entry, Kind
+from toolbooth.ledger.wallets import Wallet
 from toolbooth.webhooks.deliveries import Delivery
 from toolbooth.workflows.runs import Run
 
@@ -16,6 +18,8 @@ KINDS = {
     "JOB": Job,
     "ENTRY": Entry,
     "BUDGET": Budget,
+    "LANE": Room,
+    "WALLET": Wallet,
     "DELIVERY": Delivery,
     "RUN": Run,
     "ENDPOINT_RUN": EndpointRun,
@@ -49,6 +53,9 @@ def _books(records, outside):
     if -books[Book.PAID_IN] != sum(outside.transfers.values()):
         yield f"{-books[Book.PAID_IN]} is booked as paid in, which is not what moved on chain"
     yield from (f"The hold of {job_id} is still open" for job_id, micros in held.items() if micros > 0)
+    lanes = [each.lane for each in (*records[Room], *records[Wallet]) if each.lane]
+    lanes += [lane for each in (*records[Budget], *records[Wallet]) for lane in each.lanes]
+    yield from (f"The lane {lane} is still open" for lane in lanes)
     yield from (f"The job {job.id} is still pending" for job in records[Job] if job.status == "pending")
 
 

@@ -19,10 +19,13 @@ def test_invariants_hold_under_every_fault_and_a_seed_replays():
     status, report = simulate("--operations", "1000")
     assert status == 0, report
 
-    faults = (
-        "crash before,crash after,conflict,throttle,lost reply,outage,race,stall,repeated message,clock jump"
-    )
-    expected = [f"fault: {name}" for name in faults.split(",")] + ["run: succeeded", "dead letters"]
+    faults = "crash before,crash after,conflict,jam,throttle,lost reply,outage,race,stall"
+    faults += ",repeated message,clock jump"
+    expected = [f"fault: {name}" for name in faults.split(",")] + [
+        "run: succeeded",
+        "dead letters",
+        "calls in lanes",
+    ]
     expected += [f"job {kind}: success" for kind in ("by key", "by x402", "by pow", "proxy", "model", "run")]
     assert [name for name in expected if name not in report] == []
     assert re.search(r"Seed 4 ended as \w+", report)[0] in simulate("--operations", "1", "--seed", "4")[1]

@@ -260,6 +260,10 @@ class Users:
         for user in self.buyers:
             self.manage(user, "POST", f"{user.agent}/{'pause' if self.chance.random() < 0.1 else 'resume'}")
 
+    def revise_budget(self):
+        user = self._some()[0]
+        self.manage(user, "PATCH", f"/api/budgets/{user.budget_id}", {"name": "Revised"})
+
     def grant(self):
         user = self._some()[0]
         if user.grants and self.chance.random() < 0.3:

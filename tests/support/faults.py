@@ -2,6 +2,8 @@
 
 import json
 import threading
+import time
+from collections import Counter
 
 import urllib3
 
@@ -25,15 +27,28 @@ class FaultyDynamo(LoopbackServer):
         self.operations = []
         self._faults = iter(())
         self._lock = threading.Lock()
+        self.lock_items(seconds=0)
         super().__init__(_Forwarding)
 
     def inject(self, faults):
         """One fault for each coming transaction, in order. A callable is run just before its transaction."""
         self._faults = iter(faults)
 
-    def next_fault(self):
+    def lock_items(self, seconds):
+        """From now on a transaction has its items to itself for this long, and `writes` counts for each."""
+        self.writes, self._lock_seconds, self._locked_until = Counter(), seconds, {}
+
+    def next_fault(self, transaction):
+        named = [each.get("Key") or each["Item"] for write in transaction for each in write.values()]
+        keys = [(each["pk"]["S"], each["sk"]["S"]) for each in named]
         with self._lock:
-            return next(self._faults, PASS)
+            if any(self._locked_until.get(key, 0) > time.monotonic() for key in keys):
+                return CONFLICT
+            self._locked_until |= dict.fromkeys(keys, time.monotonic() + self._lock_seconds)
+            self.writes.update(keys)
+            fault = next(self._faults, PASS)
+        time.sleep(self._lock_seconds)
+        return fault
 
 
 class _Forwarding(QuietHandler):
@@ -41,7 +56,11 @@ class _Forwarding(QuietHandler):
         body = self.read_body()
         operation = self.headers["X-Amz-Target"].partition(".")[2]
         self.server.operations.append(operation)
-        fault = self.server.next_fault() if operation == "TransactWriteItems" else PASS
+        fault = (
+            self.server.next_fault(json.loads(body)["TransactItems"])
+            if operation == "TransactWriteItems"
+            else PASS
+        )
         if callable(fault):
             fault()
         if fault == CONFLICT:

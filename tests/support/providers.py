@@ -1,6 +1,8 @@
 """A provider on loopback whose answers each test scripts."""
 
+import datetime
 import json
+import ssl
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,6 +10,9 @@ from email.message import Message
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import requests
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 
 
 @dataclass
@@ -23,6 +28,24 @@ class Received:
         return requests.post(
             self.headers["X-AgentPatch-Callback"], json=result, headers=headers, timeout=30, **options
         )
+
+
+def certified(host, folder):
+    """What a server needs to speak TLS as `host`, and the file by which a client trusts it."""
+    key, name = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string(f"CN={host}")
+    now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+    builder = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName(host)]), critical=False)
+    pem = folder / "server.pem"
+    pem.write_bytes(
+        builder.sign(key, hashes.SHA256()).public_bytes(serialization.Encoding.PEM)
+        + key.private_bytes(
+            serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        )
+    )
+    serving = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    serving.load_cert_chain(pem)
+    return serving, pem
 
 
 class LoopbackServer(ThreadingHTTPServer):

@@ -145,7 +145,7 @@ def _close(account: Holder, report: Report, stop: float) -> int:
 
 
 def _entries_after(account: Holder, sums: Sums) -> Iterator[Entry]:
-    return paging.every(partial(entries.page, account.id, newest_first=False), Position(sums.cursor, 1000))
+    return entries.every(account.id, Position(sums.cursor, 1000), newest_first=False)
 
 
 def _wallet_problems(wallet: Wallet, sums: Sums) -> Iterator[str]:

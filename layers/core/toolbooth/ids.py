@@ -20,7 +20,7 @@ def prefixed(prefix: str) -> str:
 
 
 def made_ms(identifier: str) -> int:
-    return UUID(identifier).int >> 80
+    return int(identifier.replace("-", "")[:12], 16)
 
 
 def first_id_at(instant_ms: int) -> str:

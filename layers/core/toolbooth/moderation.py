@@ -1,13 +1,15 @@
-"""An admin's powers over accounts and listings."""
+"""An admin's powers over accounts, grants and listings."""
 
 from functools import partial
 
-from toolbooth import paging
+from toolbooth import lanes, paging
 from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import listings, publishing
 from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Conflict
+from toolbooth.ledger import grants
+from toolbooth.ledger.grants import Grant
 
 
 def change_account(by: Account, username: str, flags: dict[str, bool]) -> Account:
@@ -22,6 +24,11 @@ def change_account(by: Account, username: str, flags: dict[str, bool]) -> Accoun
             if listing.owner_suspended != account.suspended:
                 publishing.revise(listing.but(owner_suspended=account.suspended))
     return account
+
+
+def revoke_grant(grant_id: str) -> Grant:
+    lanes.close_all(grants.get(grant_id).account_id)
+    return grants.revoke(grant_id)
 
 
 def suspend_listing(ref: str, *, suspended: bool) -> Listing:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from toolbooth import clock, telemetry
+from toolbooth import clock, lanes, telemetry
 from toolbooth.budgets import approvals
 from toolbooth.calls import timeouts
 from toolbooth.catalog import pulse
@@ -27,6 +27,7 @@ BUDGET_SECONDS = 45
 CHORES: dict[str, Callable[[Key], None]] = {
     "JOB": timeouts.sweep,
     "GRANT": grants.expire,
+    "LANE": lanes.sweep,
     "TALLY": tallies.collect,
     "APPROVAL": approvals.expire,
     "DELIVERY": outbox.requeue,

@@ -12,7 +12,7 @@ from toolbooth.storage.writes import Write
 
 
 class Budget(Record):
-    COUNTERS = ("spent_micros", "warned_micros")
+    COUNTERS = ("spent_micros", "warned_micros", "lanes")
 
     id: str
     account_id: str
@@ -30,6 +30,8 @@ class Budget(Record):
     """Charged or held, by window's name."""
     warned_micros: dict[str, int] = {}
     """The highest level of each window that has been announced."""
+    lanes: dict[str, int] = {}
+    """The room that each open lane was lent, which `spent_micros` includes."""
 
     @property
     def key(self) -> Key:

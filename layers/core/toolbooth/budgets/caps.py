@@ -37,16 +37,26 @@ class Crossing(NamedTuple):
     spent_micros: int
 
 
-def spend(
-    budget: Budget, micros: int, now_ms: int, *, is_bound: bool = False
-) -> tuple[Write, list[Crossing]]:
-    """A bound is mostly given back, so it is not warned of: the next call announces what was really spent."""
-    likely = 0 if is_bound else micros
+def require_affordable_call(budget: Budget, micros: int) -> None:
     if micros > budget.caps_micros.get("call", micros):
         raise _over(budget, "call", micros)
+
+
+def left(budget: Budget, now_ms: int) -> list[int]:
+    """Under each cap on a window."""
+    capped = [window for window in windows.at(now_ms) if window.period in budget.caps_micros]
+    return [budget.caps_micros[each.period] - budget.spent_micros.get(each.name, 0) for each in capped]
+
+
+def spend(
+    budget: Budget, micros: int, now_ms: int, *, is_bound: bool = False, lane: str | None = None
+) -> tuple[Write, list[Crossing]]:
+    """A bound or a lane's room may well come back, so neither is warned of: a later call announces it."""
+    likely = (0 if is_bound else micros) - sum(budget.lanes.values())
     sets, conditions, crossings = [], ["#revision = :revision"], []
     names = _counters(now_ms)
-    adds = [f"#{period} :micros" for period in names]
+    names |= {"lane": counter("lanes", lane)} if lane else {}
+    adds = [f"#{name} :micros" for name in names]
     values: dict[str, Any] = {"revision": budget.revision, "micros": micros}
 
     for window in reversed(windows.at(now_ms)):  # Of several full windows, name the longest.
@@ -74,7 +84,11 @@ def spend(
         values[f"{period}_room"] = ceiling - micros
 
     ended = [name for name in budget.spent_micros if windows.ends_ms(name) + KEEP_MS < now_ms]
-    old = {f"{field}{n}": counter(field, name) for n, name in enumerate(ended) for field in Budget.COUNTERS}
+    old = {
+        f"{field}{n}": counter(field, name)
+        for n, name in enumerate(ended)
+        for field in ("spent_micros", "warned_micros")
+    }
     names |= old
     change = writes.clauses(ADD=adds, SET=sets, REMOVE=[f"#{name}" for name in old])
     when = " AND ".join(conditions)
@@ -83,17 +97,19 @@ def spend(
     ), crossings
 
 
-def give_back(account_id: str, budget_id: str, micros: int, spent_at_ms: int) -> Write:
+def give_back(
+    account_id: str, budget_id: str, micros: int, spent_at_ms: int, *, lane: str | None = None
+) -> Write:
     """Return a refund to the windows that it was spent in, which may not be the present ones.
 
-    It is negative for a call that cost more than its bound.
+    It is negative for a call that cost more than its bound. With `lane`, it is the last of that lane's room.
     """
     names = _counters(spent_at_ms)
     return writes.update(
         budgets.key(account_id, budget_id),
-        writes.clauses(ADD=[f"#{period} :micros" for period in names]),
+        writes.clauses(ADD=[f"#{period} :micros" for period in names], REMOVE=["#lane"] if lane else []),
         values={"micros": -micros},
-        names=names,
+        names=names | ({"lane": counter("lanes", lane)} if lane else {}),
         otherwise=BudgetChanged,
     )
 

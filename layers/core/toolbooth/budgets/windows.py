@@ -31,5 +31,9 @@ def at(instant_ms: int) -> list[Window]:
     ]
 
 
+def hour_of(instant_ms: int) -> int:
+    return instant_ms // clock.HOUR * clock.HOUR
+
+
 def ends_ms(name: str) -> int:
     return int(name.partition(":")[2])

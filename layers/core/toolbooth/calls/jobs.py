@@ -27,6 +27,7 @@ SETTLING_MS = 30 * clock.SECOND
 TIMER_SLACK_MS = 10 * clock.SECOND
 """How late a timeout's execution may be, before the sweeper does its work."""
 
+CALLER_SHARDS = 4
 PROVIDER_SHARDS = 16
 
 Gate = Literal["key", "x402", "pow", "free"]
@@ -72,6 +73,7 @@ class Job(Record):
     hold: Hold | None = None
     budget_id: str | None = None
     """The budget whose caps the hold counts against."""
+    lane: str | None = None
     callback_digest: str
     instance: Instance | None = None
     audience: Audience | None = None
@@ -113,10 +115,13 @@ class Job(Record):
 
     @property
     def filing(self) -> Filing:
-        filing = LIST.file(f"JOBS#{self.account_id}", self.id) if self.gate == "key" else {}
-        if self.relay:
-            filing = LIST.file(f"ACTIVITY#{self.agent_id}", self.id)
-        elif not (self.is_builtin or self.is_service):
+        name = f"ACTIVITY#{self.agent_id}" if self.relay else f"JOBS#{self.account_id}"
+        filing = (
+            LIST.file(_caller_lists(name)[shard(self.id, CALLER_SHARDS)], self.id)
+            if self.gate == "key"
+            else {}
+        )
+        if not (self.is_builtin or self.is_service):
             filing |= CROSS.file(_provider_lists(self.provider_id)[shard(self.id, PROVIDER_SHARDS)], self.id)
         if self.finished_ms is None:
             return filing | due(self.key, self.overdue_ms)
@@ -215,15 +220,19 @@ def wait_for(job: Job, seconds: int, *, from_now: bool = False) -> Job:
 
 
 def of_caller(account_id: str, position: Position) -> Page[Job]:
-    return LIST.page(Job, [f"JOBS#{account_id}"], position)
+    return LIST.page(Job, _caller_lists(f"JOBS#{account_id}"), position)
 
 
 def activity(agent_id: str, position: Position) -> Page[Job]:
-    return LIST.page(Job, [f"ACTIVITY#{agent_id}"], position)
+    return LIST.page(Job, _caller_lists(f"ACTIVITY#{agent_id}"), position)
 
 
 def of_provider(account_id: str, position: Position) -> Page[Job]:
     return CROSS.page(Job, _provider_lists(account_id), position)
+
+
+def _caller_lists(name: str) -> list[str]:
+    return [name, *(f"{name}#{number}" for number in range(1, CALLER_SHARDS))]
 
 
 def _provider_lists(account_id: str) -> list[str]:

@@ -6,8 +6,8 @@ one settles a job, and the others change nothing.
 
 from collections.abc import Sequence
 
-from toolbooth import clock, money, telemetry
-from toolbooth.budgets import caps, policies
+from toolbooth import clock, lanes, money, telemetry
+from toolbooth.budgets import caps, policies, rooms
 from toolbooth.budgets.caps import BudgetChanged
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Failed, Failure, Result, Succeeded
@@ -16,10 +16,12 @@ from toolbooth.earnings import tallies
 from toolbooth.earnings.tallies import Tally
 from toolbooth.ledger import holds
 from toolbooth.ledger.holds import Charge
-from toolbooth.ledger.wallets import WalletChanged
+from toolbooth.ledger.wallets import LaneRefused, WalletChanged
 from toolbooth.settings import settings
 from toolbooth.storage import writes
+from toolbooth.storage.aws import Contended
 from toolbooth.storage.payloads import Payload
+from toolbooth.storage.records import shard
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.webhooks import outbox
 from toolbooth.webhooks.deliveries import Delivery
@@ -62,19 +64,22 @@ def _commit(job: Job, final: Job, also: Sequence[Write]) -> Job:
     final = final.but(
         finished_ms=clock.now_ms(), hold=None, output_schema=None, withheld=None, claims=[], meters=[]
     )
-    wallet, cap_refund = None, _cap_refund(final)
     meters = [policies.give_back(meter, final.refund_micros) for meter in job.meters if final.refund_micros]
-    rest = [*meters, *_counts(final), *_guests_due(job, final), *also]
+    rest = [while_pending(final, read=job), *meters, *_guests_due(job, final), *also]
+    wallet, budget_remains, lane, has_moved = None, True, job.lane, False
     while True:
-        postings = holds.end(job.hold, job.id, final.charge, wallet) if job.hold else []
+        postings = holds.end(job.hold, job.id, final.charge, wallet, lane) if job.hold else []
+        refund = _cap_refund(final, lane) if budget_remains else []
+        counts = _counts(final, lane or (job.id if has_moved else None))
         try:
-            outbox.commit(
-                _announcements(final), while_pending(final, read=job), *postings, *cap_refund, *rest
-            )
+            outbox.commit(_announcements(final), *rest, *postings, *refund, *counts, yielding=not has_moved)
         except WalletChanged as changed:  # A grant that the hold drew on has been closed.
             wallet = changed.wallet
         except BudgetChanged:  # The budget has been deleted.
-            cap_refund = []
+            budget_remains = False
+        except (LaneRefused, Contended):  # One other lane is tried, and then the wallet itself.
+            lane = lanes.another(job.account_id, job.budget_id) if job.budget_id and not has_moved else None
+            has_moved = True
         else:
             _report(final)
             return final
@@ -123,9 +128,11 @@ def _guests_due(job: Job, final: Job) -> list[Write]:
     return []
 
 
-def _cap_refund(job: Job) -> list[Write]:
+def _cap_refund(job: Job, lane: str | None) -> list[Write]:
     if not (job.budget_id and job.refund_micros):
         return []
+    if lane:
+        return [rooms.give_back(lane, job.refund_micros, job.created_ms)]
     return [caps.give_back(job.account_id, job.budget_id, job.refund_micros, job.created_ms)]
 
 
@@ -142,7 +149,7 @@ def _announcements(job: Job) -> list[Delivery]:
     )
 
 
-def _counts(job: Job) -> list[Write]:
+def _counts(job: Job, spread_by: str | None) -> list[Write]:
     if job.trial:
         return []
     succeeded = job.status == "success"
@@ -166,6 +173,7 @@ def _counts(job: Job) -> list[Write]:
         tool_ref=job.tool_ref,
         tool_id=job.tool_id,
         provider_id=job.provider_id,
+        shard=shard(spread_by, tallies.SHARDS) if spread_by else None,
     )
     return [tallies.add(tally, counts, job.spent_micros)]
 

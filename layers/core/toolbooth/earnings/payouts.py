@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Literal, NamedTuple, get_args
 
-from toolbooth import clock, ids
+from toolbooth import clock, ids, lanes
 from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
 from toolbooth.earnings import tallies
@@ -52,6 +52,7 @@ class Payer(NamedTuple):
 
 def request(account: Account, micros: int | None, destination: str) -> Payout:
     """Set earnings aside for a payout: all of them, if no amount is given."""
+    lanes.close_all(account.id)
     payable = tallies.collected_wallet(account.id).pockets[EARNED]
     micros = payable if micros is None else micros
     if not 0 < micros <= payable:

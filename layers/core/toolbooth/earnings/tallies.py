@@ -8,7 +8,9 @@ every tally, and a provider who looks at or spends their balance collects their 
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
-from functools import partial
+from functools import partial, reduce
+from itertools import groupby
+from typing import Self
 
 from toolbooth import clock, paging
 from toolbooth.catalog import health, pulse
@@ -20,10 +22,13 @@ from toolbooth.ledger.wallets import EARNED, Posting, Wallet
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.indexes import LIST
-from toolbooth.storage.records import Filing, Key, Record, due
+from toolbooth.storage.records import Filing, Item, Key, Record, decode, due, encode
 from toolbooth.storage.writes import Stale, Write
 
 MAX_COLLECTED_ON_DEMAND = 25
+SHARDS = 64
+
+_IN_THE_KEY = ("payer_id", "day", "agent_id", "tool_ref")
 
 
 class Tally(Counts, Record):
@@ -36,22 +41,46 @@ class Tally(Counts, Record):
     tool_id: str
     provider_id: str
     """Empty for a service, such as a model's turn, which has nothing to be collected."""
+    shard: int | None = None
+    """Calls that would conflict at one tally are spread over several."""
     spent_micros: int = 0
     collected: Counts = Counts()
 
     @property
-    def key(self) -> Key:
+    def name(self) -> str:
+        """The same for all its shards."""
         listing = f"#{self.tool_id}" if self.provider_id else ""  # A slug can be deleted and listed again.
-        return Key(f"USAGE#{self.payer_id}", f"TALLY#{self.day}#{self.agent_id}#{self.tool_ref}{listing}")
+        return f"{self.day}#{self.agent_id}#{self.tool_ref}{listing}"
+
+    @property
+    def suffix(self) -> str:
+        """It sorts before any letter, so a tally's shards come straight after it."""
+        return "" if self.shard is None else f"!{self.shard:02}"
+
+    @property
+    def key(self) -> Key:
+        return Key(f"USAGE#{self.payer_id}", f"TALLY#{self.name}{self.suffix}")
 
     @property
     def filing(self) -> Filing:
         if not self.provider_id:
             return {}
-        place = f"{self.tool_id}#{self.day}#{self.payer_id}#{self.agent_id}"
+        place = f"{self.tool_id}#{self.day}#{self.payer_id}#{self.agent_id}{self.suffix}"
         # Rounded to the minute, so that a stream of calls seldom rewrites the index.
         minute_ms = clock.now_ms() // clock.MINUTE * clock.MINUTE
         return LIST.file(_uncollected(self.provider_id), place) | due(self.key, minute_ms)
+
+    def to_item(self, *, given_fields_only: bool = False) -> Item:
+        """Every call sends this, and it is kept for ever. So it does not repeat what its key says."""
+        item = super().to_item(given_fields_only=given_fields_only)
+        return {name: value for name, value in item.items() if name not in _IN_THE_KEY}
+
+    @classmethod
+    def from_item(cls, item: Item) -> Self:
+        pk, sk = Key.of(item)
+        _, day, agent_id, tool = (sk.rpartition("!")[0] if "shard" in item else sk).split("#", 3)
+        told = pk.removeprefix("USAGE#"), day, agent_id, tool.removesuffix(f"#{decode(item['tool_id'])}")
+        return super().from_item(item | dict(zip(_IN_THE_KEY, map(encode, told), strict=True)))
 
     @property
     def uncollected(self) -> Counts:
@@ -75,11 +104,20 @@ def add(tally: Tally, counts: Counts, spent_micros: int) -> Write:
 
 
 def usage(payer_id: str, first: date, last: date, position: Position) -> Page[Tally]:
-    """Oldest first."""
-    start = Position(max(position.cursor or "", first.isoformat()), position.limit)
-    found = table.page(Tally, f"USAGE#{payer_id}", "TALLY#", start, newest_first=False)
+    """Oldest first, with each one's shards added up."""
+    page_at = partial(table.page, Tally, f"USAGE#{payer_id}", newest_first=False)
+    found = page_at("TALLY#", Position(max(position.cursor or "", first.isoformat()), position.limit))
     within = [tally for tally in found.items if tally.day <= last.isoformat()]
-    return Page(within, found.next_cursor if len(within) == len(found.items) else None)
+    cursor = None
+    if found.next_cursor and len(within) == len(found.items):
+        final = within[-1]
+        within += page_at(f"TALLY#{final.name}!", Position(final.suffix[1:], SHARDS)).items
+        cursor = within[-1].name + within[-1].suffix
+    return Page([reduce(_added, shards) for _, shards in groupby(within, lambda tally: tally.name)], cursor)
+
+
+def _added(tally: Tally, other: Tally) -> Tally:
+    return tally.but(**tally.plus(other).amounts(), spent_micros=tally.spent_micros + other.spent_micros)
 
 
 def takings(provider_id: str) -> Iterator[Takings]:

@@ -111,12 +111,16 @@ def remaining(wallet: Wallet) -> dict[str, int]:
     return left
 
 
-def revoke(grant_id: str) -> Grant:
-    """Take back what is left of a grant. Doing so again takes what refunds have since put back."""
+def get(grant_id: str) -> Grant:
     grant = CROSS.only(Grant, f"GRANT#{grant_id}")
     if grant is None:
         raise NotFound("There is no such grant.")
-    return _withdraw(grant.key, "revoked")
+    return grant
+
+
+def revoke(grant_id: str) -> Grant:
+    """Take back what is left of a grant. Doing so again takes what refunds have since put back."""
+    return _withdraw(get(grant_id).key, "revoked")
 
 
 def expire(key: Key) -> None:
@@ -136,13 +140,12 @@ def closed_into(account_id: str, grant_id: str) -> Book:
 def _withdraw(key: Key, status: Literal["expired", "revoked"]) -> Grant:
     for _ in aws.attempts("withdraw a grant"):
         grant = table.require(Grant, key)
-        wallet = wallets.get(grant.account_id)
         posting = Posting(grant.account_id, Kind.EXPIRY if status == "expired" else Kind.REVOCATION, grant.id)
         if grant.expires_ms is None:
-            micros = remaining(wallet).get(grant.id, 0)
+            micros = remaining(wallets.get(grant.account_id)).get(grant.id, 0)
             posting.pockets({POOLED: -micros})
         elif grant.status == "active":
-            micros = wallet.pockets.get(grant.id, 0)
+            micros = wallets.without_purses(grant.account_id).pockets.get(grant.id, 0)
             posting.close_pocket(grant.id, micros)
         else:
             break

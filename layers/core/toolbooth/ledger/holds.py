@@ -35,8 +35,17 @@ class Charge(Value):
         return self.provider_micros + self.fee_micros
 
 
-def place(wallet: Wallet, job_id: str, micros: int, now_ms: int) -> tuple[Hold, list[Write]]:
-    """Take from the credit that expires soonest."""
+def place(
+    wallet: Wallet, job_id: str, micros: int, now_ms: int, lane: str | None = None
+) -> tuple[Hold, list[Write]]:
+    """Take from the credit that expires soonest. A purse is not read: it has that credit, or refuses."""
+    sources = [(wallet.next_pocket(now_ms), micros)] if lane else _sources(wallet, micros, now_ms)
+    posting = Posting(wallet.account_id, Kind.HOLD, job_id, lane)
+    posting.pockets({pocket: -taken for pocket, taken in sources}).book(Book.HELD, micros)
+    return Hold(account_id=wallet.account_id, sources=sources), posting.to_writes()
+
+
+def _sources(wallet: Wallet, micros: int, now_ms: int) -> list[tuple[str, int]]:
     sources, wanted = [], micros
     for pocket, credit in wallet.spendable(now_ms).items():
         if taken := min(credit, wanted):
@@ -49,9 +58,7 @@ def place(wallet: Wallet, job_id: str, micros: int, now_ms: int) -> tuple[Hold, 
             required_micros=micros,
             balance_micros=balance,
         )
-    posting = Posting(wallet.account_id, Kind.HOLD, job_id)
-    posting.pockets({pocket: -taken for pocket, taken in sources}).book(Book.HELD, micros)
-    return Hold(account_id=wallet.account_id, sources=sources), posting.to_writes()
+    return sources
 
 
 def receive(account_id: str, job_id: str, micros: int) -> tuple[Hold, list[Write]]:
@@ -66,13 +73,15 @@ def receive_late(account_id: str, job_id: str, micros: int) -> list[Write]:
     return posting.book(Book.PAID_IN, -micros).book(Book.REFUNDS_OWED, micros).to_writes()
 
 
-def end(hold: Hold, job_id: str, charge: Charge, wallet: Wallet | None = None) -> list[Write]:
+def end(
+    hold: Hold, job_id: str, charge: Charge, wallet: Wallet | None = None, lane: str | None = None
+) -> list[Write]:
     """Charge the first-spent part of a hold, and put the rest back where it came from.
 
     Credit whose grant was closed meanwhile follows that grant. This is rare, so `wallet` is needed only
     after a first plan has raised `WalletChanged`.
     """
-    posting = Posting(hold.account_id, Kind.CHARGE if charge.micros else Kind.RELEASE, job_id)
+    posting = Posting(hold.account_id, Kind.CHARGE if charge.micros else Kind.RELEASE, job_id, lane)
     posting.book(Book.HELD, -hold.micros)
     posting.book(Book.PROVIDERS, charge.provider_micros).book(Book.FEES, charge.fee_micros)
     owed = charge.micros

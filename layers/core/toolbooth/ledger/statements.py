@@ -4,11 +4,9 @@ Money on hold is still the owner's, so a hold and its release show nothing, and 
 """
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from toolbooth import paging
 from toolbooth.ledger import entries, grants, wallets
 from toolbooth.ledger.entries import Book, Entry, Kind
 from toolbooth.ledger.grants import Grant
@@ -65,7 +63,7 @@ def _earnings(wallet: Wallet, lines: list[Line]) -> Iterator[tuple[Grant, int]]:
 
 def _lines(wallet: Wallet, page_size: int) -> Iterator[Line]:
     balance = wallet.total(Book.AVAILABLE) + wallet.total(Book.HELD)
-    newest_first = paging.every(partial(entries.page, wallet.account_id), Position(limit=max(page_size, 100)))
+    newest_first = entries.every(wallet.account_id, Position(limit=max(page_size, 100)))
     for entry in islice(newest_first, MAX_ENTRIES_READ):
         # A refund to a grant that has ended is lost with it. That is a line of its own, beside any charge.
         parts = [

@@ -1,12 +1,16 @@
-"""Wallets: one item for each account, holding its credit and the running total of each book."""
+"""Wallets: one item for each account, holding its credit and the running total of each book.
 
+While the account has lanes, parts of it are in their `purses`, which are items of the same kind.
+"""
+
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from toolbooth import ids
-from toolbooth.ledger.entries import Book, Entry, Kind
-from toolbooth.storage import table, writes
-from toolbooth.storage.records import Item, Key, Record, counter
+from toolbooth.ledger.entries import SHARDS, Book, Entry, Kind
+from toolbooth.storage import aws, table, writes
+from toolbooth.storage.records import Item, Key, Record, counter, shard
 from toolbooth.storage.writes import Write
 
 POOLED = "pooled"
@@ -16,7 +20,8 @@ EARNED = "earned"
 
 
 class Wallet(Record):
-    COUNTERS = ("books",)
+    COUNTERS = ("books", "lanes")
+    UNSAID = ("lanes_opened",)
 
     account_id: str
     pockets: dict[str, int] = {POOLED: 0, EARNED: 0}
@@ -25,10 +30,15 @@ class Wallet(Record):
     books: dict[Book, int] = {}
     """Every book but AVAILABLE, which is the sum of the pockets."""
     entry_count: int = 0
+    lanes: dict[str, int] = {}
+    """The credit that each open lane was lent."""
+    lanes_opened: int = 0
+    lane: str | None = None
+    """If this is a purse."""
 
     @property
     def key(self) -> Key:
-        return key(self.account_id)
+        return key(self.account_id, self.lane)
 
     def total(self, book: Book) -> int:
         return sum(self.pockets.values()) if book is Book.AVAILABLE else self.books.get(book, 0)
@@ -39,11 +49,14 @@ class Wallet(Record):
         return {pocket: self.pockets[pocket] for pocket in (*(pocket for _, pocket in live), POOLED, EARNED)}
 
     def balance_micros(self, now_ms: int) -> int:
-        return sum(self.spendable(now_ms).values())
+        """Exact for a wallet from `get`. Any other does not know what its lanes have spent."""
+        return sum(self.spendable(now_ms).values()) + sum(self.lanes.values())
+
+    def next_pocket(self, now_ms: int) -> str:
+        return next((pocket for pocket, micros in self.spendable(now_ms).items() if micros), POOLED)
 
     def next_expiry_ms(self, now_ms: int) -> int | None:
-        live = [pocket for pocket, micros in self.spendable(now_ms).items() if micros]
-        return self.expiries_ms.get(live[0]) if live else None
+        return self.expiries_ms.get(self.next_pocket(now_ms))
 
 
 class WalletChanged(Exception):
@@ -53,6 +66,10 @@ class WalletChanged(Exception):
         self.wallet = Wallet.from_item(item or {})
 
 
+class LaneRefused(Exception):
+    """The lane has closed, or has not got what is asked of it."""
+
+
 class Posting:
     """One entry, and the change to the wallet that it describes. Both come from the same legs.
 
@@ -60,8 +77,9 @@ class Posting:
     wallet commute, and racing calls need not take turns.
     """
 
-    def __init__(self, account_id: str, kind: Kind, subject_id: str) -> None:
+    def __init__(self, account_id: str, kind: Kind, subject_id: str, lane: str | None = None) -> None:
         self._account_id = account_id
+        self._lane = lane
         self._kind = kind
         self._subject_id = subject_id
         self._legs: dict[Book, int] = {}
@@ -113,14 +131,15 @@ class Posting:
             kind=self._kind,
             subject_id=self._subject_id,
             legs=legs,
+            shard=shard(self._lane, SHARDS) if self._lane else None,
         )
         wallet = writes.update(
-            key(self._account_id),
+            key(self._account_id, self._lane),
             change,
             when=" AND ".join(self._conditions),
             values=self._values,
             names=self._names,
-            otherwise=WalletChanged,
+            otherwise=LaneRefused() if self._lane else WalletChanged,
         )
         return [wallet, writes.put(entry)]
 
@@ -135,9 +154,24 @@ class Posting:
         return f":{placeholder}"
 
 
-def key(account_id: str) -> Key:
-    return Key(f"ACCOUNT#{account_id}", "WALLET")
+def key(account_id: str, lane: str | None = None) -> Key:
+    return Key(f"LANE#{lane}" if lane else f"ACCOUNT#{account_id}", "WALLET")
 
 
 def get(account_id: str) -> Wallet:
+    """With all that is in its purses."""
+    for _ in aws.attempts("read a wallet"):
+        wallet = without_purses(account_id)
+        purses = table.get_all(Wallet, [key(account_id, lane) for lane in wallet.lanes])
+        if len(purses) == len(wallet.lanes):  # Or one has been emptied into the wallet since.
+            break
+    pockets, books = Counter(wallet.pockets), Counter(wallet.books)
+    for purse in purses:
+        pockets.update(purse.pockets)
+        books.update(purse.books)
+    entry_count = sum(each.entry_count for each in (wallet, *purses))
+    return wallet.but(pockets=dict(pockets), books=dict(books), entry_count=entry_count, lanes={})
+
+
+def without_purses(account_id: str) -> Wallet:
     return table.require(Wallet, key(account_id))

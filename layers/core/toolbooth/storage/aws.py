@@ -17,6 +17,8 @@ from toolbooth.telemetry import logger
 
 PATIENCE_SECONDS = 8.0
 
+CONFLICTS_BEFORE_YIELDING = 3
+
 _PASSING_CODES = {
     "InternalServerError",
     "ProvisionedThroughputExceeded",
@@ -41,27 +43,38 @@ _creating = threading.Lock()
 _direct = cache(DynamoDb)
 
 
+class Contended(Exception):
+    """Every try of a transaction met another at one of its items, so nothing was written."""
+
+
 @cache
 def client(service: str) -> Any:
     with _creating:
         return botocore.session.get_session().create_client(service, config=_CONFIG)
 
 
-def call(service: str, operation: str, **parameters: Any) -> Any:
+def call(service: str, operation: str, *, yielding: bool = False, **parameters: Any) -> Any:
     """Make a request, again if need be. Every request that we make is safe to repeat.
 
     botocore's own retries are off: they skip transaction conflicts, and wait up to a second at first.
+    One that is `yielding` soon raises `Contended`, for a caller that has other items to write to.
     """
     sender = client(service)
     request = (
         partial(_direct(sender).call, operation) if service == "dynamodb" else getattr(sender, operation)
     )
-    for _ in attempts(operation):
+    conflicts = 0
+    for tries, _ in enumerate(attempts(operation), 1):
         try:
             return request(**parameters)
         except ClientError as error:
             if not _is_passing(error):
                 raise
+            conflicts += any(
+                reason["Code"] == "TransactionConflict" for reason in cancellation_reasons(error)
+            )
+            if yielding and conflicts == tries == CONFLICTS_BEFORE_YIELDING:
+                raise Contended from None
         except (ConnectionError, HTTPClientError) as error:
             logger.warning("No reply from AWS", operation=operation, cause=type(error).__name__)
     raise AssertionError("`attempts` ends only by raising")

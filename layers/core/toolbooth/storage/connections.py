@@ -1,4 +1,4 @@
-"""Kept-alive connections to one of AWS's own endpoints, for requests that are safe to send twice.
+"""Kept-alive connections to one of AWS's own endpoints.
 
 A request leaves in one write, and llhttp reads its reply. `http.client` takes several times as long over the
 headers, and a paid call would pay that three times. URLs that users give go through `outbound`, never here.
@@ -46,29 +46,12 @@ class Pool:
         self._idle: deque[socket.socket] = deque()
 
     def post(self, headers: Mapping[str, str], body: bytes) -> Reply:
-        """To the root. Any failure is an `OSError`."""
+        """To the root, and only once: the caller must know of every try that may have taken effect."""
         lines = "".join(f"{name}: {value}\r\n" for name, value in headers.items())
         request = f"POST / HTTP/1.1\r\n{lines}Content-Length: {len(body)}\r\n\r\n".encode() + body
-        while connection := self._reuse():
-            with suppress(ConnectionError, ssl.SSLError):  # The server has closed it meanwhile.
-                return self._exchange(connection, request)
-        return self._exchange(self._dial(), request)
-
-    def _reuse(self) -> socket.socket | None:
-        with suppress(IndexError):
-            return self._idle.pop()
-        return None
-
-    def _dial(self) -> socket.socket:
-        connection = socket.create_connection(self._address, self._connect_seconds)
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
-        if self._tls:
-            connection = self._tls.wrap_socket(connection, server_hostname=self._address[0])
-        connection.settimeout(self._silence_seconds)
-        return connection
-
-    def _exchange(self, connection: socket.socket, request: bytes) -> Reply:
+        connection = self._reuse() or self._dial()
         try:
+            connection.settimeout(self._silence_seconds)
             connection.sendall(request)
             reply = _read(connection)
         except BaseException:  # Or the rest of this reply would be taken for the next request's.
@@ -76,6 +59,29 @@ class Pool:
             raise
         self._idle.append(connection)
         return reply
+
+    def _reuse(self) -> socket.socket | None:
+        with suppress(IndexError):
+            while not _is_open(connection := self._idle.pop()):
+                connection.close()
+            return connection
+        return None
+
+    def _dial(self) -> socket.socket:
+        connection = socket.create_connection(self._address, self._connect_seconds)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        return (
+            self._tls.wrap_socket(connection, server_hostname=self._address[0]) if self._tls else connection
+        )
+
+
+def _is_open(idle: socket.socket) -> bool:
+    idle.setblocking(False)
+    try:
+        idle.recv(1)
+    except OSError as error:
+        return isinstance(error, BlockingIOError | ssl.SSLWantReadError)
+    return False
 
 
 def _read(connection: socket.socket) -> Reply:

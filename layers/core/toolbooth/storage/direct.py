@@ -9,6 +9,7 @@ import hmac
 import json
 import time
 import zlib
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any
 from urllib.parse import urlsplit
@@ -28,7 +29,9 @@ class DynamoDb:
         self._url = client.meta.endpoint_url.rstrip("/") + "/"
         self._host = urlsplit(self._url).netloc
         config = client.meta.config
-        self._pool = Pool(self._url, connect_seconds=config.connect_timeout, silence_seconds=config.read_timeout)
+        self._pool = Pool(
+            self._url, connect_seconds=config.connect_timeout, silence_seconds=config.read_timeout
+        )
 
     def call(self, operation: str, **parameters: Any) -> Any:
         """It gives and raises what the client's method of that name would."""
@@ -62,10 +65,10 @@ class DynamoDb:
         request = "\n".join(["POST", "/", "", *lines, "", names, sha256(body).hexdigest()])
         scope = f"{now[:8]}/{self._meta.region_name}/dynamodb/aws4_request"
         statement = f"AWS4-HMAC-SHA256\n{now}\n{scope}\n{sha256(request.encode()).hexdigest()}"
-        key = f"AWS4{credentials.secret_key}".encode()
-        for part in (*scope.split("/"), statement):
-            key = hmac.digest(key, part.encode(), "sha256")
-        proof = f"Credential={credentials.access_key}/{scope}, SignedHeaders={names}, Signature={key.hex()}"
+        signature = hmac.digest(
+            _signing_key(credentials.secret_key, scope), statement.encode(), "sha256"
+        ).hex()
+        proof = f"Credential={credentials.access_key}/{scope}, SignedHeaders={names}, Signature={signature}"
         return {**headers, "Authorization": f"AWS4-HMAC-SHA256 {proof}"}
 
     def _send(self, name: str, body: bytes) -> tuple[int, bytes]:
@@ -83,3 +86,11 @@ class DynamoDb:
         if checksum and int(checksum) != zlib.crc32(reply.body):
             raise HTTPClientError(error=ValueError("The reply was damaged"))
         return reply.status, bytes(reply.body)
+
+
+@lru_cache(maxsize=2)
+def _signing_key(secret: str, scope: str) -> bytes:
+    key = f"AWS4{secret}".encode()
+    for part in scope.split("/"):
+        key = hmac.digest(key, part.encode(), "sha256")
+    return key

@@ -41,7 +41,7 @@ class Value(BaseModel):
 
 class Record(Value):
     COUNTERS: ClassVar[tuple[str, ...]] = ()
-    """Maps of numbers that are stored as an attribute for each member, since `ADD` cannot reach into a map."""
+    """Maps of numbers, stored as an attribute for each member, since `ADD` cannot reach into a map."""
     UNSAID: ClassVar[tuple[str, ...]] = ()
     """Fields that are left out of the item while they are false or empty."""
 
@@ -72,7 +72,7 @@ class Record(Value):
             field, _, member = name.partition("/")
             if member:
                 members = fields.setdefault(field, {})
-                members[member] = members.get(member, 0) + fields[name]
+                members[member] = members.get(member, 0) + fields[name]  # It may hold a whole map too.
         return cls.model_validate(fields)
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from botocore.exceptions import ClientError
 
@@ -33,7 +33,7 @@ class Follower(Generic[T]):
 
     def current(self) -> T | None:
         with self._lock:
-            unless = {"IfNoneMatch": self._etag} if self._etag else {}
+            unless: dict[str, Any] = {"IfNoneMatch": self._etag} if self._etag else {}
             try:
                 reply = aws.call("s3", "get_object", Bucket=settings().bucket, Key=_key(self._name), **unless)
             except ClientError as error:
@@ -47,4 +47,5 @@ class Follower(Generic[T]):
 
 
 def _key(name: str) -> str:
-    return f"snapshots/v{FORMAT_VERSION}/{name}"
+    """A restored table must not start from what was made of the one that it replaces."""
+    return f"snapshots/v{FORMAT_VERSION}/{settings().table}/{name}"

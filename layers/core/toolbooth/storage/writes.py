@@ -110,7 +110,7 @@ def clauses(**actions: list[str]) -> str:
     return " ".join(f"{verb} {', '.join(parts)}" for verb, parts in actions.items() if parts)
 
 
-def commit(*writes: Write) -> None:
+def commit(*writes: Write, yielding: bool = False) -> None:
     """Apply the writes, or raise the `otherwise` of the first whose condition fails.
 
     A lone write is a transaction too: only a transaction takes the token that makes it safe to send
@@ -119,7 +119,13 @@ def commit(*writes: Write) -> None:
     table = settings().table
     items = [{write.action: {"TableName": table, **write.request}} for write in writes]
     try:
-        aws.call("dynamodb", "transact_write_items", TransactItems=items, ClientRequestToken=str(uuid4()))
+        aws.call(
+            "dynamodb",
+            "transact_write_items",
+            yielding=yielding,
+            TransactItems=items,
+            ClientRequestToken=str(uuid4()),
+        )
     except ClientError as error:
         for write, reason in zip(writes, aws.cancellation_reasons(error), strict=False):
             if reason["Code"] == "ConditionalCheckFailed":

@@ -5,7 +5,7 @@ import os
 from base64 import b64decode, b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
@@ -27,7 +27,7 @@ class Binding:
     origin: str
 
     def encoded(self) -> bytes:
-        return jsontext.dumps(astuple(self)).encode()
+        return jsontext.dumps([self.account_id, self.holder_id, self.origin]).encode()
 
 
 def seal(secret: str, binding: Binding) -> str:

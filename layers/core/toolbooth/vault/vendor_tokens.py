@@ -35,13 +35,13 @@ class Signer:
         }
         thumbprint = _encoded(sha256(jsontext.dumps(public).encode()).digest())  # RFC 7638.
         self.jwk = {**public, "kid": thumbprint, "alg": ALGORITHM, "use": "sig"}
+        self._header = _encoded(jsontext.dumps({"alg": ALGORITHM, "typ": "JWT", "kid": thumbprint}).encode())
 
     def sign(self, **claims: Any) -> str:
         now = clock.now_ms() // clock.SECOND
-        header = {"alg": ALGORITHM, "typ": "JWT", "kid": self.jwk["kid"]}
         # No `iat`: PyJWT refuses one that is a second ahead of the provider's own clock.
         payload = {**claims, "exp": now + LIFETIME_SECONDS}
-        signed = ".".join(_encoded(jsontext.dumps(part).encode()) for part in (header, payload))
+        signed = f"{self._header}.{_encoded(jsontext.dumps(payload).encode())}"
         r, s = decode_dss_signature(self._key.sign(signed.encode(), ec.ECDSA(SHA256())))
         return f"{signed}.{_encoded(r.to_bytes(32) + s.to_bytes(32))}"
 

@@ -13,9 +13,9 @@ from toolbooth.webhooks import deliveries
 from toolbooth.webhooks.deliveries import Delivery
 
 
-def commit(events: list[Delivery], *cause: Write) -> None:
+def commit(events: list[Delivery], *cause: Write, yielding: bool = False) -> None:
     """Commit some writes together with the deliveries that tell of them."""
-    writes.commit(*cause, *map(writes.put, events))
+    writes.commit(*cause, *map(writes.put, events), yielding=yielding)
     _enqueue(events)
 
 

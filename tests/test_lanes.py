@@ -1,0 +1,207 @@
+"""A busy account's calls spread over lanes, and its money, caps and reports stay exact."""
+
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from tests.support.clients import at_once, expect, from_now, ref
+from tests.support.faults import CONFLICT, LOST_REPLY, PASS
+from toolbooth import clock
+from toolbooth.ledger import wallets
+
+JAM = [CONFLICT] * 3
+
+
+@pytest.fixture(autouse=True)
+def early_in_an_hour(later):
+    with later(3600 - clock.now_ms() / 1000 % 3600):
+        yield
+
+
+@pytest.fixture
+def open_lane(dynamo, tool):
+    """Make a call that keeps conflicting, and so opens a lane."""
+
+    def call(user):
+        before = len(lanes_of(user))
+        dynamo.inject(JAM)
+        expect(user.agent.post(tool, {}), 200)
+        assert len(lanes_of(user)) == before + 1
+
+    return call
+
+
+def lanes_of(user):
+    return wallets.without_purses(user.id).lanes
+
+
+def test_calls_that_conflict_come_to_share_no_item_and_stop_exactly_at_the_cap(
+    new_user, admin, seller, tool, provider, dynamo
+):
+    buyer = new_user("100")
+    buyer.limit(caps_usd={"day": "2"})
+    dynamo.lock_items(seconds=0.05)
+
+    replies = at_once(8, lambda _: [buyer.agent.post(tool, {}).status_code for _ in range(15)])
+
+    # With no lanes, the wallet would have been written twice for each call.
+    assert max(dynamo.writes.values()) < 120
+    dynamo.lock_items(seconds=0)
+    replies += at_once(8, lambda _: [buyer.agent.post(tool, {}).status_code for _ in range(12)])
+    assert Counter(status for each in replies for status in each) == {200: 200, 402: 16}
+    assert (len(provider.received), buyer.spent()["day"], buyer.money()) == (200, "2.00", (98, 0))
+    assert seller.money() == (Decimal("1.8"), 0)
+    admin.assert_balanced()
+
+
+def test_call_in_a_lane_takes_three_round_trips_and_leaves_the_wallet_and_budget_alone(
+    buyer, tool, dynamo, open_lane
+):
+    open_lane(buyer)
+    dynamo.lock_items(seconds=0)
+    dynamo.operations.clear()
+
+    expect(buyer.agent.post(tool, {}), 200)
+
+    assert [each for each in dynamo.operations if each != "GetItem"] == [
+        "BatchGetItem",
+        *["TransactWriteItems"] * 2,
+    ]
+    assert [key for key in dynamo.writes if key[0] in (f"ACCOUNT#{buyer.id}", f"LEDGER#{buyer.id}")] == []
+
+
+def test_every_report_is_the_same_with_lanes_open_as_after_they_close(
+    new_user, admin, seller, tool, provider, open_lane, sweep, later
+):
+    buyer, other = new_user("10"), seller.list_tool(provider.url)
+    for path in (tool, other, other):
+        expect(buyer.agent.post(path, {}), 200)
+        open_lane(buyer)
+    provider.answers(500)
+    expect(buyer.agent.post(tool, {}), 502)
+
+    def reports():
+        admin.assert_balanced()
+        history = expect(buyer.agent.get("/credits/history"), 200)
+        lists = [buyer.every(f"/api/{name}", name, limit=1) for name in ("usage", "jobs", "grants")]
+        return buyer.money(), buyer.spent(), buyer.every("/api/ledger", "entries", limit=4), *lists, history
+
+    money, spent, entries, usage, jobs, [grant], _ = before = reports()
+
+    assert (money, set(spent.values()), grant["remaining_usd"]) == ((Decimal("9.94"), 0), {"0.06"}, "9.94")
+    assert [entry["kind"] for entry in entries] == ["release", "hold", *["charge", "hold"] * 6, "grant"]
+    assert (len(usage), len(jobs)) == (2, 7)
+    assert {row["tool"]: (row["calls"], row["spent_usd"]) for row in usage} == {
+        ref(tool): (5, "0.04"),
+        ref(other): (2, "0.02"),
+    }
+    with later(151):
+        sweep()
+    assert (lanes_of(buyer), reports()) == ({}, before)
+
+
+def test_call_that_needs_what_the_lanes_hold_gets_it_and_a_dearer_one_is_told_the_true_balance(
+    buyer, seller, provider, open_lane
+):
+    thrifty = expect(buyer.post("/api/budgets", {"name": "Other"}), 201)["budget"]["id"]
+    open_lane(buyer)
+    expect(buyer.patch(f"/api/agents/{buyer.agent_id}", {"budget_id": thrifty}), 200)
+
+    refused = buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=9901), {})
+    assert ("the balance is $0.99." in expect(refused, 402)["error"], len(lanes_of(buyer))) == (True, 1)
+
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=9900), {}), 200)
+    assert (buyer.money(), lanes_of(buyer)) == ((0, 0), {})
+
+
+@pytest.mark.parametrize("caps", [{"hour": "0.02"}, {"call": "0.001"}])
+def test_cap_that_is_lowered_holds_in_a_lane_that_was_open(buyer, tool, open_lane, caps):
+    open_lane(buyer)
+    buyer.limit(caps_usd=caps)
+    statuses = [buyer.agent.post(tool, {}).status_code for _ in range(2)]
+    assert statuses == [200 if "hour" in caps else 402, 402]
+
+
+def test_lane_serves_no_hour_but_its_own(buyer, tool, open_lane, later):
+    open_lane(buyer)
+    with later(3600):
+        expect(buyer.agent.post(tool, {}), 200)
+        assert (buyer.spent()["hour"], lanes_of(buyer)) == ("0.01", {})
+
+
+def test_hold_that_outlives_its_lane_and_its_budget_is_released(
+    buyer, admin, tool, provider, open_lane, sweep, later
+):
+    brief = expect(buyer.post("/api/budgets", {"name": "Brief"}), 201)["budget"]["id"]
+    expect(buyer.patch(f"/api/agents/{buyer.agent_id}", {"budget_id": brief}), 200)
+    open_lane(buyer)
+    provider.answers(202, {})
+    expect(buyer.agent.post(tool, {}), 202)
+    expect(buyer.patch(f"/api/agents/{buyer.agent_id}", {"budget_id": buyer.budget_id}), 200)
+    assert buyer.delete(f"/api/budgets/{brief}").ok
+    with later(151):
+        sweep()
+        assert (buyer.money(), lanes_of(buyer)) == ((Decimal("0.98"), Decimal("0.01")), {})
+
+        expect(provider.received[-1].call_back({"status": "failed"}), 200)
+
+        assert buyer.money() == (Decimal("0.99"), 0)
+        admin.assert_balanced()
+
+
+def test_credit_in_a_lane_expires_with_its_grant(new_user, admin, tool, open_lane, sweep, later):
+    buyer = new_user()
+    admin.grant(buyer, "1", expires_at=from_now(10))
+    open_lane(buyer)
+    with later(11):
+        sweep()
+        assert (buyer.money(), len(lanes_of(buyer))) == ((0, 0), 1)
+        expect(buyer.agent.post(tool, {}), 402)
+        assert lanes_of(buyer) == {}
+    expired = [entry["legs_usd"].get("expired", 0) for entry in buyer.every("/api/ledger", "entries")]
+    assert sum(map(Decimal, expired)) == Decimal("0.99")
+    admin.assert_balanced()
+
+
+@pytest.mark.parametrize("terms", [{}, {"expires_at": "2099-01-01T00:00:00Z"}])
+def test_revoking_a_grant_takes_its_credit_out_of_the_lanes(new_user, admin, tool, open_lane, terms):
+    buyer = new_user()
+    grant = admin.grant(buyer, "1", **terms)
+    open_lane(buyer)
+    expect(admin.post(f"/api/admin/grants/{grant['id']}/revoke"), 200)
+    expect(buyer.agent.post(tool, {}), 402)
+    assert buyer.money() == (0, 0)
+    admin.assert_balanced()
+
+
+def test_payout_takes_earnings_out_of_the_lanes(buyer, new_user, provider, open_lane):
+    earner = new_user()
+    expect(buyer.agent.post(earner.list_tool(provider.url, price_credits_per_call=10_000), {}), 200)
+    assert earner.money() == (Decimal("0.9"), 0)
+    open_lane(earner)
+    assert expect(earner.post("/api/payouts", {}), 201)["payout"]["amount_usd"] == "0.89"
+
+
+def test_room_that_is_only_lent_sets_off_no_warning(buyer, tool, receiver, open_lane):
+    buyer.limit(caps_usd={"day": "1.7"})
+    path, _ = buyer.subscribe(receiver, "budget.threshold")
+    for _ in range(5):
+        open_lane(buyer)
+    buyer.limit(caps_usd={"day": "0.9"})  # What is spent and lent is past 80% of this.
+    expect(buyer.agent.post(tool, {}), 200)
+    assert buyer.every(f"{path}/deliveries", "deliveries") == []
+
+
+def test_call_whose_reply_was_lost_does_not_move_to_a_lane_and_pay_again(buyer, tool, dynamo):
+    dynamo.inject([LOST_REPLY, *JAM])
+    expect(buyer.agent.post(tool, {}), 200)
+    assert (buyer.money(), lanes_of(buyer)) == ((Decimal("0.99"), 0), {})
+
+
+def test_settling_that_keeps_conflicting_is_counted_once(buyer, seller, tool, dynamo):
+    for faults in ([], [PASS, *JAM]):
+        dynamo.inject(faults)
+        expect(buyer.agent.post(tool, {}), 200)
+    assert [row["calls"] for row in buyer.every("/api/usage", "usage")] == [2]
+    assert seller.money() == (Decimal("0.018"), 0)
