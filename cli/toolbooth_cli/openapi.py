@@ -64,6 +64,8 @@ _REFUSAL = {
     "content": {"application/json": {"schema": _REFUSED}},
 }
 
+_PHRASES = {"default": "Any other status", 422: "Unprocessable Entity"}
+"""Python 3.13 has renamed 422, and the document must be the same whichever version writes it."""
 _EVENT = {"type": "object", "properties": {"event": {"type": "string"}, "data": {"type": "string"}}}
 _NOT_TEXT = {"*/*": {}, "text/event-stream": _EVENT}
 """By media type. The schema of a stream is that of each event."""
@@ -129,7 +131,7 @@ def _operation(route: Route, endpoint: Endpoint, schemas: dict[Any, Any], *, sha
         }
         if status in dialects.STATUSES.values():  # To name a status takes it out of "default".
             found["application/json"]["schema"] = {"anyOf": [found["application/json"]["schema"], _REFUSED]}
-        phrase = HTTPStatus(status).phrase if isinstance(status, int) else "Any other status"
+        phrase = _PHRASES.get(status) or HTTPStatus(int(status)).phrase
         return {"description": phrase, **({"content": found} if found and route.method != "HEAD" else {})}
 
     _, door, name, _ = route.handler.split(".")
