@@ -120,7 +120,8 @@ def test_built_in_is_found_by_its_task_and_conversions_do_not_drown_it(anyone, q
     assert (found[0], sum(each.startswith("convert-") for each in found) <= 4) == (slug, True)
 
 
-def test_tool_is_found_at_once_by_words_that_it_does_not_have_and_is_gone_at_once(anyone, seller):
+def test_tool_is_found_at_once_by_words_that_it_does_not_have_and_is_gone_at_once(alone):
+    anyone, seller = Client(alone), User(alone)
     tool = seller.list_tool(ENDPOINT, name="Vet", description="Diagnoses illnesses of dogs and cats.")
     ref = tool.removeprefix("/api/tools/")
     assert slugs(anyone, "my puppy is sick")[0] == ref
