@@ -227,6 +227,65 @@ def test_input_that_breaks_the_schema_is_refused_before_any_hold(buyer, seller, 
     assert (refusal.get("field"), provider.received, buyer.every("/api/jobs", "jobs")) == (field, [], [])
 
 
+_NODE = {"$ref": "#/$defs/node"}
+_NODE_OR_NULL = {"anyOf": [_NODE, {"type": "null"}]}
+_TREE = {
+    **_NODE,
+    "$defs": {
+        "node": {
+            "type": "object",
+            "properties": {
+                "size": {"type": "integer"},
+                "left": _NODE_OR_NULL,
+                "right": _NODE_OR_NULL,
+                "rest": {"items": _NODE},
+            },
+            "required": ["size"],
+        }
+    },
+}
+
+
+def _leftwards(depth, leaf):
+    return {"size": 1, "left": _leftwards(depth - 1, leaf)} if depth else leaf
+
+
+@pytest.mark.parametrize(
+    ("schema", "value", "field"),
+    [
+        (_TREE, {"size": 1, "rest": [{"size": 1}] * 2000 + [{"size": "big"}]}, "rest.2000.size"),
+        (_TREE, _leftwards(40, {}), "left." * 40 + "size"),
+        (_TREE, {"size": 1, "right": 5}, "right"),
+        ({"type": "array", "items": {"$ref": "#"}}, [[], [[1]]], "1.0.0"),
+        ({"properties": {"a": {"items": {"type": "integer"}}}}, {"a": [1] * 400_000 + [""]}, "a.400000"),
+        ({"properties": {"a": {"anyOf": [{"type": "integer"}, {"type": "null"}]}}}, {"a": "a" * 10**6}, "a"),
+    ],
+    ids=["wide", "deep", "no alternative", "root", "long list", "long text"],
+)
+def test_recursive_schema_and_large_input_still_name_the_field(schema, value, field):
+    assert schemas.mismatch(schemas.checked(schema, "schema"), value).field == field
+
+
+def test_error_within_a_choice_does_not_quote_an_output():
+    found = schemas.mismatch(
+        schemas.checked(_TREE, "schema"), _leftwards(2, {"size": "hush"}), quote_value=False
+    )
+    assert str(found) == 'left.left.size: the value is not of type "integer"'
+
+
+@pytest.mark.parametrize(
+    ("choices", "value"),
+    [
+        ([{"type": "null"}] * 100, "a" * 10**6),
+        ([{"items": {"type": "null"}}] * 2, [1] * 100_000),
+        ([{"required": [str(n) for n in range(200)]}] * 2, {"a": "a" * 10**6}),
+    ],
+    ids=["alternatives", "items", "names"],
+)
+def test_explanation_that_would_fill_the_memory_is_not_made(choices, value):
+    assert "too intricate" in schemas.mismatch(schemas.checked({"anyOf": choices}, "schema"), value).reason
+
+
 def _doubling(keyword):
     levels = {f"a{n}": {keyword: [{"$ref": f"#/$defs/a{n + 1}"}] * 2} for n in range(50)}
     return {"$ref": "#/$defs/a0", "$defs": {**levels, "a50": {"type": "string"}}}

@@ -67,7 +67,9 @@ def test_a_recursive_schema_is_enforced_on_a_signed_call(seller, as_seller, prov
     as_seller("publish", "--openapi", SHOP, *terms).ok()
     test = ("tools", "test", f"{seller.username}/trees-count")
 
-    as_seller(*test, '{"children": [{"children": [{"size": "big"}]}]}').failed(1, "does not fit")
+    as_seller(*test, '{"children": [{"children": [{"size": "big"}]}]}').failed(
+        1, "children.0.children.0.size"
+    )
     as_seller(*test, '{"children": [{"children": [{"size": 1}]}]}').ok()
 
     [received] = provider.received

@@ -1,6 +1,5 @@
 """Users' JSON Schemas, which are untrusted: they load nothing, and their patterns run in linear time."""
 
-from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -8,14 +7,13 @@ from typing import Any, NamedTuple
 import jsonschema_rs
 
 from toolbooth import jsontext
+from toolbooth.catalog import effort
 from toolbooth.catalog.keywords import MultipleOf, UniqueItems
 from toolbooth.errors import Invalid
 
 MAX_BYTES = 64 * 1024
 
-_MAX_EXPANSION = 20_000
 _MAX_REASON = 300
-_REFERENCES = ("$ref", "$dynamicRef", "$recursiveRef")
 
 
 class Mismatch(NamedTuple):
@@ -45,16 +43,13 @@ def mismatch(schema_text: str, value: Any, *, quote_value: bool = True) -> Misma
     validator = _validator(schema_text)
     if validator.is_valid(value):
         return None
-    # A verdict is memoised, but an explanation visits every path, and references can make those countless.
-    if _expands_modestly(jsontext.loads(schema_text)):
+    if effort.can_explain(jsontext.loads(schema_text), value):
         try:
             (validator if quote_value else _validator(schema_text, mask="the value")).validate(value)
-        except jsonschema_rs.ValidationError as error:
-            path = list(error.instance_path)
-            if isinstance(error.kind, jsonschema_rs.ValidationErrorKind.Required):
-                path.append(error.kind.property)
-            return Mismatch(_shortened(".".join(map(str, path))) or None, _shortened(error.message))
-    return Mismatch(None, "it breaks a rule of a schema too intricate for us to say which")
+        except jsonschema_rs.ValidationError as outermost:
+            error = _innermost(outermost)
+            return Mismatch(_shortened(".".join(map(str, _path(error)))) or None, _shortened(error.message))
+    return Mismatch(None, "it breaks a rule, but it and the schema are too intricate for us to say which")
 
 
 @lru_cache(maxsize=256)
@@ -94,39 +89,26 @@ def _fault(error: ValueError) -> str:
     return f"at /{'/'.join(map(str, error.instance_path))}, {reason}"
 
 
-def _expands_modestly(schema: Any) -> bool:
-    """Whether the schema stays small with every reference written out. A recursive one never does."""
-    pending = [schema]
-    for _ in range(_MAX_EXPANSION):
-        if not pending:
-            return True
-        try:
-            pending += _children(pending.pop(), schema)
-        except (LookupError, TypeError, ValueError):
-            return False
-    return False
+def _innermost(error: jsonschema_rs.ValidationError) -> jsonschema_rs.ValidationError:
+    """Of a choice, such as "a node or null", the error of the one alternative that fails further in."""
+    kinds = jsonschema_rs.ValidationErrorKind
+    while isinstance(error.kind, kinds.AnyOf | kinds.OneOfNotValid):
+        depth = len(error.instance_path)
+        further = [errors[0] for errors in error.kind.context if errors and _is_inside(errors, depth)]
+        if len(further) != 1:
+            break
+        error = further[0]
+    return error
 
 
-def _children(node: Any, root: Any) -> Iterator[Any]:
-    if isinstance(node, list):
-        yield from node
-    elif isinstance(node, dict):
-        for keyword, member in node.items():
-            if keyword in _REFERENCES and isinstance(member, str):
-                yield _follow(member, root)
-            elif keyword == "$id" and isinstance(member, str) and node is not root:
-                raise LookupError("References beneath this are relative to it")
-            elif isinstance(member, dict | list):
-                yield member
+def _is_inside(errors: list[jsonschema_rs.ValidationError], depth: int) -> bool:
+    return all(len(_path(each)) > depth for each in errors)
 
 
-def _follow(reference: str, root: Any) -> Any:
-    start, *steps = reference.split("/")
-    if start != "#":
-        raise LookupError(reference)
-    for step in steps:
-        root = root[int(step) if isinstance(root, list) else step]
-    return root
+def _path(error: jsonschema_rs.ValidationError) -> list[str | int]:
+    if isinstance(error.kind, jsonschema_rs.ValidationErrorKind.Required):
+        return [*error.instance_path, error.kind.property]
+    return list(error.instance_path)
 
 
 def _shortened(text: str) -> str:
