@@ -22,6 +22,7 @@ from toolbooth.proxy import replays
 from toolbooth.settings import settings
 from toolbooth.storage import aws
 from toolbooth.telemetry import logger
+from toolbooth.vault import credentials
 from toolbooth.vault.redaction import Redactor
 
 BEARER = {"type": "bearer"}
@@ -428,10 +429,15 @@ def test_secret_goes_only_to_the_place_that_it_was_saved_for(proxy, seller, prov
 
     assert [
         bind("mine", provider="openai"),
-        bind("openai", provider="openai", origin="https://api.openai.com.evil.invalid"),
+        bind("openai", origin="https://api.openai.com.evil.invalid"),
     ] == [400, 400]
+    unplaced = credentials.create(
+        seller.id, SECRET, name=None, provider="jira", origin=None
+    )  # As 0.1.0 could.
     assert [
-        bind("jira", provider="jira"),
+        seller.request(
+            "PUT", f"/api/agents/{seller.agent_id}/bindings/jira", {"credential_id": unplaced.id}
+        ).status_code,
         bind("jira", origin="https://ours.atlassian.net"),
         bind("nothing", provider="nothing"),
     ] == [400, 200, 404]

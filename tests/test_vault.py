@@ -55,6 +55,36 @@ def test_credential_is_replaced_and_deleted(seller):
     assert seller.every("/api/credentials", "credentials") == []
 
 
+@pytest.mark.parametrize(
+    "place",
+    [
+        {"provider": "openai", "origin": "https://api.openai.com.evil.invalid"},
+        {"provider": "mine", "origin": "https://other.example.com"},
+        {"provider": "jira"},
+    ],
+    ids=lambda place: place["provider"],
+)
+def test_secret_is_not_saved_for_a_place_where_its_provider_is_not(seller, place):
+    mine = {"slug": "mine", "base_url": "https://api.example.com", "auth": {"type": "bearer"}}
+    expect(seller.post("/api/providers", mine), 201)
+    kept = store(seller, provider="mine")
+
+    for method, path in (("POST", "/api/credentials"), ("PUT", f"/api/credentials/{kept['id']}")):
+        refusal = expect(seller.request(method, path, {"secret": "new", **place}), 400, "wrong_destination")
+        assert refusal["field"] == "origin"
+    assert (seller.every("/api/credentials", "credentials"), opened(seller, kept)) == ([kept], SECRET)
+
+
+def test_secret_whose_place_no_longer_fits_can_still_be_replaced(seller):
+    old = credentials.create(
+        seller.id, SECRET, name=None, provider="openai", origin="https://api.example.com"
+    )
+    replaced = expect(seller.request("PUT", f"/api/credentials/{old.id}", {"secret": "new"}), 200)[
+        "credential"
+    ]
+    assert (replaced["origin"], opened(seller, replaced)) == (old.origin, "new")
+
+
 @pytest.mark.parametrize("part", ["account_id", "holder_id", "origin"])
 def test_ciphertext_opens_only_for_what_it_was_sealed_for(seller, part):
     stored = credentials.get(seller.id, store(seller)["id"])

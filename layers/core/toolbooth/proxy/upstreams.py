@@ -68,11 +68,13 @@ class Upstream(Value):
                 raise _unfit(f"must name the origin of {self.slug}. Save its secret again, with `origin`")
             return usual
         saved = addresses.parse(credential.origin)
-        if not ((usual and saved.origin == usual.origin) or self._may_be_at(saved)):
+        if not self.is_at(saved):
             raise _unfit(f"was saved for {saved.origin}, which is not a host of {self.slug}")
         return saved.at(usual.path_and_query if usual else "/")
 
-    def _may_be_at(self, target: Target) -> bool:
+    def is_at(self, target: Target) -> bool:
+        if self.base_url and target.origin == addresses.parse(self.base_url).origin:
+            return True
         address = addresses.literal(target.host)
         stand_in = settings().allow_loopback and (
             target.host == "localhost" or (address and address.is_loopback)
