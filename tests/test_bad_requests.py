@@ -6,6 +6,7 @@ import re
 import pytest
 
 from tests.support.clients import Client, expect
+from tests.support.steps import call
 from toolbooth.web import runtime
 from toolbooth_cli import openapi
 
@@ -58,6 +59,31 @@ def test_json_is_read_as_peoples_tools_send_it(buyer, tool, provider, body, cont
 )
 def test_bad_query_names_its_parameter(anyone, query, field):
     assert expect(anyone.get(f"/api/search?{query}"), 400)["field"] == field
+
+
+def test_field_that_names_nothing_is_named_in_the_404(admin, seller):
+    agent, workflow = f"/api/agents/{seller.agent_id}", seller.workflow(call("toolbooth/hash", {}))["id"]
+    bridge = {"name": "n", "tool": "hash"}
+    hook = {"slug": seller.username, "source": "github", "secret": "s", "workflow_id": workflow}
+    server = {"name": "n", "url": "https://mcp.example.com", "credential_id": "nothing"}
+    requests = [
+        (admin, "POST /api/admin/grants", {"amount_usd": "1"}, "username"),
+        (admin, "GET /api/admin/grants?username=nothing", {}, "username"),
+        *[(admin, "POST /api/admin/bridges", bridge, field) for field in ("tool", "username", "budget_id")],
+        (seller, "POST /api/agents", {"name": "n"}, "budget_id"),
+        (seller, f"PATCH {agent}", {}, "budget_id"),
+        (seller, f"PUT {agent}/bindings/openai", {}, "credential_id"),
+        (seller, "POST /api/workspaces", {"name": "n"}, "agent_id"),
+        (seller, "POST /api/workspaces", {"name": "n", "servers": [server]}, "servers"),
+        (seller, "POST /api/agent-endpoints", {"name": "n", "system_prompt": "p"}, "workspace_id"),
+        (seller, f"PATCH /api/workflows/{workflow}", {}, "workspace_id"),
+        *[(seller, "POST /api/smart-webhooks", hook, field) for field in ("workflow_id", "agent_id")],
+        (seller, f"PUT /api/embeds/workflow/{workflow}", {}, "agent_id"),
+        (seller, "GET /api/pow/challenge?slug=nothing", {}, "slug"),
+    ]
+    for client, route, form, field in requests:
+        body = form if field == "servers" else {**form, field: "nothing"}
+        assert expect(client.request(*route.split(), body), 404).get("field") == field, route
 
 
 def test_unknown_route_is_a_json_404(anyone):

@@ -7,8 +7,10 @@ from functions.auth import login
 from toolbooth.accounts import agents
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.agents import Agent
+from toolbooth.budgets import budgets
 from toolbooth.budgets.policies import ActionClass, Mode, Policy
 from toolbooth.budgets.windows import Period
+from toolbooth.errors import blaming
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Body, Id, Name, UsdIn
 
@@ -31,6 +33,9 @@ class AgentChanges(Body):
 @endpoint(auth=login)
 def handler(account: Account, agent_id: str, body: AgentChanges) -> AgentReply:
     """Rename an agent, move it to another budget, or set what it may do through the proxy."""
+    if body.budget_id:
+        with blaming("budget_id"):
+            budgets.get(account.id, body.budget_id)
 
     def changed(agent: Agent) -> Agent:
         kept = {name: policy for name, policy in agent.policy.items() if name not in body.policy}

@@ -4,6 +4,7 @@ from functions.accounts.views import AgentReply, AgentView
 from functions.auth import login
 from toolbooth.accounts import agents
 from toolbooth.accounts.accounts import Account
+from toolbooth.errors import blaming
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Body, Id, Name
 
@@ -25,5 +26,6 @@ class AgentCreated(AgentReply):
 @endpoint(auth=login, status=201)
 def handler(account: Account, body: NewAgent) -> AgentCreated:
     """Make an agent. Its key is shown this once."""
-    agent, api_key = agents.create(account, body.name, body.budget_id, body.uid)
+    with blaming("budget_id"):
+        agent, api_key = agents.create(account, body.name, body.budget_id, body.uid)
     return AgentCreated(agent=AgentView.of(agent), api_key=api_key)

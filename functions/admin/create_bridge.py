@@ -6,6 +6,7 @@ from toolbooth.accounts import accounts, bridges
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import builtins, listings
 from toolbooth.catalog.terms import BUILTIN_OWNER
+from toolbooth.errors import blaming
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
 from toolbooth.web.wire import Body, Id, Name, View
@@ -28,7 +29,10 @@ class Issued(View):
 @endpoint(auth=admin, status=201)
 def handler(account: Account, request: Request, body: NewBridge) -> Issued:
     """Issue a URL by which an outside marketplace can call one tool."""
-    listing = builtins.find(f"{BUILTIN_OWNER}/{body.tool}") or listings.visible(None, body.tool)
-    payer = accounts.named(body.username) if body.username else account
-    bridge, token = bridges.create(payer, body.budget_id, body.name, listing.id, listing.ref)
+    with blaming("tool"):
+        listing = builtins.find(f"{BUILTIN_OWNER}/{body.tool}") or listings.visible(None, body.tool)
+    with blaming("username"):
+        payer = accounts.named(body.username) if body.username else account
+    with blaming("budget_id"):
+        bridge, token = bridges.create(payer, body.budget_id, body.name, listing.id, listing.ref)
     return Issued(bridge=BridgeView.of(bridge), url=f"{request.base_url}/mkt/{token}/{bridge.slug}")

@@ -4,6 +4,7 @@ from functions.auth import admin
 from functions.money.views import GrantReply, GrantView
 from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
+from toolbooth.errors import blaming
 from toolbooth.ledger import grants
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Body, Name, PositiveUsdIn, TimeIn
@@ -20,7 +21,8 @@ class NewGrant(Body):
 @endpoint(auth=admin, status=201)
 def handler(_: Account, body: NewGrant) -> GrantReply:
     """Give an account credit."""
-    account = accounts.named(body.username)
+    with blaming("username"):
+        account = accounts.named(body.username)
     grant = grants.give(
         account.id, body.amount_usd, body.credit_type, expires_ms=body.expires_at, paid=body.paid
     )

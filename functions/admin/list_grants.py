@@ -2,6 +2,7 @@ from functions.auth import admin
 from functions.money.views import Grants
 from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
+from toolbooth.errors import blaming
 from toolbooth.ledger import grants, wallets
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Name, Paging
@@ -14,5 +15,6 @@ class GrantsOf(Paging):
 @endpoint(auth=admin)
 def handler(_: Account, query: GrantsOf) -> Grants:
     """One account's grants, newest first."""
-    account = accounts.named(query.username)
+    with blaming("username"):
+        account = accounts.named(query.username)
     return Grants.of(wallets.get(account.id), grants.page(account.id, query.position))

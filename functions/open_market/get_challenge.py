@@ -32,6 +32,7 @@ def handler(query: ForTool) -> Challenge:
         raise NotFound(
             f"There is no built-in tool {query.slug}, and only those take a proof of work.",
             code="tool_not_found",
+            field="slug",
         )
     issued = proofs.issue(listing.slug)
     return Challenge(

@@ -29,13 +29,11 @@ class AgentStepForm(_StepForm):
     output_schema: dict[str, Any] | None = None
     max_tool_calls: int = Field(10, ge=1, le=50)
 
-    def step(self) -> Step:
+    def step(self, field: str) -> Step:
         if self.output_schema is None:
             return AgentStep(**dict(self))
-        return AgentStep(
-            **dict(self)
-            | {"output_format": "json", "output_schema": schemas.checked(self.output_schema, "output_schema")}
-        )
+        schema = schemas.checked(self.output_schema, f"{field}.output_schema")
+        return AgentStep(**dict(self) | {"output_format": "json", "output_schema": schema})
 
 
 class ToolStepForm(_StepForm):
@@ -43,7 +41,7 @@ class ToolStepForm(_StepForm):
     tool: Id
     input: Any = {}
 
-    def step(self) -> Step:
+    def step(self, _field: str) -> Step:
         return ToolStep(**dict(self) | {"input": jsontext.dumps(self.input)})
 
 
@@ -52,7 +50,7 @@ class ApprovalStepForm(_StepForm):
     message: Text
     timeout_seconds: int = Field(86_400, ge=1, le=7 * 86_400)
 
-    def step(self) -> Step:
+    def step(self, _field: str) -> Step:
         return ApprovalStep(**dict(self))
 
 
@@ -77,7 +75,7 @@ class WorkflowChanges(Body):
     def fields(self) -> dict[str, Any]:
         made = {
             "model": self.model and self.model.model_changes(),
-            "steps": [form.step() for form in self.steps],
+            "steps": [form.step(f"steps.{number}") for number, form in enumerate(self.steps)],
         }
         return {name: made.get(name, value) for name, value in self.given().items()}
 

@@ -23,7 +23,7 @@ HASH = call("toolbooth/hash", {"text": "{{ prompt }}"})
         ([{**HASH, "input": "{{ length() }}"}], "length takes 1 arguments, not 0"),
         ([{**HASH, "input": '{{ `"\\ud800"` }}'}], "lone surrogate"),
         ([{**HASH, "input": "{" * 200_000 + "}}"}], "500 characters"),
-        ([{**THINK, "output_schema": {"type": "nonsense"}}], "output_schema"),
+        ([{**THINK, "output_schema": {"type": "nonsense"}}], "steps.0.output_schema"),
         ([{**ASK, "timeout_seconds": 0}], "timeout_seconds"),
     ],
 )

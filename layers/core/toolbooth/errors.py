@@ -1,5 +1,7 @@
 """The ways in which the core says no. Each door gives them its own shape, in `web.dialects`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -81,3 +83,13 @@ class Unavailable(Refusal):
     """Our own fault, and a passing one: the same request may work in a moment."""
 
     code = "unavailable"
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """For looking up what a field of the request names. If there is no such thing, the refusal says which."""
+    try:
+        yield
+    except NotFound as missing:
+        missing.details.setdefault("field", field)
+        raise

@@ -10,7 +10,7 @@ from toolbooth.accounts.accounts import Account
 from toolbooth.budgets.policies import Allowance
 from toolbooth.catalog import listings
 from toolbooth.embeds import bundles
-from toolbooth.errors import Conflict, Invalid, NotFound
+from toolbooth.errors import Conflict, Invalid, NotFound, blaming
 from toolbooth.hosting import brains
 from toolbooth.hosting.brains import Brain
 from toolbooth.paging import Page, Position
@@ -81,7 +81,8 @@ def put(account: Account, kind: str, target_id: str, fields: Mapping[str, Any]) 
     embed = before.but(
         **{name: value for name, value in fields.items() if name != "model"}, revision=before.revision + 1
     )
-    agents.get(account.id, embed.agent_id)
+    with blaming("agent_id"):
+        agents.get(account.id, embed.agent_id)
     embed = embed.but(allowed_origins=_origins(embed.allowed_origins))
     sealed: list[writes.Write] = []
     if "model" in fields:

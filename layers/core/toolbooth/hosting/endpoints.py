@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from toolbooth import clock, ids, money, slugs
 from toolbooth.catalog import schemas
-from toolbooth.errors import Conflict, Forbidden, NotFound, Unauthenticated, Unavailable
+from toolbooth.errors import Conflict, Forbidden, NotFound, Unauthenticated, Unavailable, blaming
 from toolbooth.hosting import brains
 from toolbooth.hosting.answers import Format
 from toolbooth.hosting.brains import Brain
@@ -83,7 +83,8 @@ class Secrets(NamedTuple):
 
 
 def create(account_id: str, fields: Mapping[str, Any], model: Mapping[str, Any]) -> tuple[Endpoint, Secrets]:
-    workspaces.get(account_id, fields["workspace_id"])
+    with blaming("workspace_id"):
+        workspaces.get(account_id, fields["workspace_id"])
     endpoint_id, secrets, now_ms = ids.prefixed("aep_"), Secrets.new(), clock.now_ms()
     brain, sealed = brains.configured(Brain(slot=brains.slot(account_id, endpoint_id)), model)
     endpoint = Endpoint(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from toolbooth.accounts.agents import Agent
-from toolbooth.errors import Invalid, NotFound
+from toolbooth.errors import Invalid, NotFound, blaming
 from toolbooth.paging import Page, Position
 from toolbooth.proxy import upstreams
 from toolbooth.storage import table, writes
@@ -34,12 +34,13 @@ def put(agent: Agent, provider: str, changes: Mapping[str, Any]) -> Binding:
     """What is not named stays. Disabling checks nothing, so that it always works."""
     where = key(agent.account_id, agent.id, provider)
     before = table.get(Binding, where)
-    if "credential_id" in changes and not (
-        before and before.credential_id == changes["credential_id"] and changes.get("enabled") is False
-    ):
-        upstreams.get(agent.account_id, provider).base(
-            credentials.get(agent.account_id, changes["credential_id"])
-        )
+    only_disables = (
+        before and changes.get("enabled") is False and changes.get("credential_id") == before.credential_id
+    )
+    if "credential_id" in changes and not only_disables:
+        upstream = upstreams.get(agent.account_id, provider)
+        with blaming("credential_id"):
+            upstream.base(credentials.get(agent.account_id, changes["credential_id"]))
     if before:
         if changes:
             writes.commit(writes.assign(where, changes, otherwise=_missing()))

@@ -6,7 +6,7 @@ from typing import Any
 from toolbooth import ids
 from toolbooth.accounts import agents, callers
 from toolbooth.accounts.accounts import Account
-from toolbooth.errors import Conflict, NotFound
+from toolbooth.errors import Conflict, NotFound, blaming
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.indexes import LIST
@@ -101,9 +101,11 @@ def receive(slug: str, header: Header, body: bytes, base_url: str) -> tuple[Run 
 
 def _checked(hook: SmartWebhook, fields: Mapping[str, Any]) -> list[Write]:
     if "workflow_id" in fields:
-        workflows.get(hook.account_id, hook.workflow_id)
+        with blaming("workflow_id"):
+            workflows.get(hook.account_id, hook.workflow_id)
     if "agent_id" in fields:
-        agents.get(hook.account_id, hook.agent_id)
+        with blaming("agent_id"):
+            agents.get(hook.account_id, hook.agent_id)
     if "secret" in fields and hook.source == "standard":
         senders.standard_key(fields["secret"])
     return [hook.slot.fill(fields["secret"])] if "secret" in fields else []

@@ -5,7 +5,7 @@ from typing import Any
 
 from toolbooth import clock, ids
 from toolbooth.catalog import listings
-from toolbooth.errors import Conflict, NotFound, TooLarge
+from toolbooth.errors import Conflict, NotFound, TooLarge, blaming
 from toolbooth.hosting import brains
 from toolbooth.hosting.brains import Brain
 from toolbooth.paging import Page, Position
@@ -96,7 +96,8 @@ def _changed(workflow: Workflow, fields: Mapping[str, Any]) -> tuple[Workflow, l
     workflow = workflow.but(**plain, updated_ms=clock.now_ms(), revision=workflow.revision + 1)
     sealed: list[Write] = []
     if fields.get("workspace_id"):
-        workspaces.get(workflow.account_id, fields["workspace_id"])
+        with blaming("workspace_id"):
+            workspaces.get(workflow.account_id, fields["workspace_id"])
     if len(workflow.model_dump_json().encode()) > MAX_BYTES:
         raise TooLarge("The workflow is larger than the limit of 256 KB.")
     if "steps" in fields:

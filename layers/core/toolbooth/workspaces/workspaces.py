@@ -8,7 +8,7 @@ from toolbooth import ids, slugs
 from toolbooth.accounts import agents
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import listings
-from toolbooth.errors import Invalid, NotFound
+from toolbooth.errors import Invalid, NotFound, blaming
 from toolbooth.outbound import addresses
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
@@ -92,12 +92,14 @@ def page(account_id: str, position: Position) -> Page[Workspace]:
 def _checked(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
     """Only what is being changed, so that a tool that has gone does not stop a rename."""
     if "agent_id" in changes:
-        agents.get(workspace.account_id, workspace.agent_id)
+        with blaming("agent_id"):
+            agents.get(workspace.account_id, workspace.agent_id)
     if "tools" in changes:
         workspace = workspace.but(tools=listings.refs_of(workspace.tools, "tools"))
     for server in workspace.servers if "servers" in changes else ():
         addresses.parse(server.url, "servers.url")
-        server.credential(workspace.account_id)
+        with blaming("servers"):
+            server.credential(workspace.account_id)
     prefixes = Counter(
         [*{ref.partition("/")[0] for ref in workspace.tools}, *(each.name for each in workspace.servers)]
     )
