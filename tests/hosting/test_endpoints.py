@@ -1,5 +1,6 @@
 """Managing agent endpoints: each default, range and error of Aerostack's reference."""
 
+import itertools
 import json
 
 import pytest
@@ -7,6 +8,7 @@ from jsonschema import Draft202012Validator
 
 from tests.support.aimock import says
 from tests.support.clients import SECRET, Client, User, expect, unique
+from tests.support.faults import DOWN, PASS
 from toolbooth.hosting import endpoints, history
 from toolbooth.paging import Position
 from toolbooth.storage import table, writes
@@ -226,3 +228,10 @@ def test_templates_are_listed_for_anyone_and_each_makes_an_endpoint(anyone, owne
         Draft202012Validator.check_schema(made["output_schema"] or {})
     assert min(each["popularity"] for each in listed()) >= 1
     expect(owner.post(PATH, {**form, "template_id": "tpl_none"}), 400)
+
+
+@pytest.mark.usefixtures("impatient")
+def test_secrets_are_shown_though_the_templates_use_cannot_be_counted(owner, form, dynamo):
+    template = owner.get(f"{PATH}/templates/list").json()["templates"][0]["id"]
+    dynamo.inject(itertools.chain([PASS], itertools.repeat(DOWN)))
+    assert expect(owner.post(PATH, {**form, "template_id": template}), 201)["api_key"].startswith("aek_")

@@ -1,11 +1,12 @@
 """Starting points for an endpoint, from the file beside this one."""
 
 import tomllib
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from toolbooth.errors import Invalid
+from toolbooth.errors import Invalid, Unavailable
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record, Value
 
@@ -44,7 +45,9 @@ def every() -> dict[str, Template]:
 
 
 def count_use(template_id: str) -> None:
-    writes.commit(writes.count(Uses(template_id=template_id), {"count": 1}))
+    """The endpoint has been made, and a failure here must not cost its owner the one sight of its secrets."""
+    with suppress(Unavailable):
+        writes.commit(writes.count(Uses(template_id=template_id), {"count": 1}))
 
 
 def uses() -> dict[str, int]:
