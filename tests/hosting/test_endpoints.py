@@ -6,7 +6,7 @@ import json
 import pytest
 from jsonschema import Draft202012Validator
 
-from tests.support.aimock import says
+from tests.support.aimock import fails, says
 from tests.support.clients import SECRET, Client, User, expect, unique
 from tests.support.faults import DOWN, PASS
 from toolbooth.hosting import endpoints, history
@@ -177,6 +177,14 @@ def test_owner_may_test_ten_times_a_minute_and_is_not_charged_the_price(buyer, a
         {("test", "dashboard")},
         (1, 0),
     )
+
+
+def test_failed_test_keeps_the_references_status_and_has_its_error(buyer, aimock):
+    aimock.script(fails(400, "No such model."))
+    hosted = buyer.host(aimock.model)
+    expect(buyer.post(f"{hosted.path}/test", {"input": "Hi"}), 502)
+    [run] = buyer.every(f"{hosted.path}/runs", "runs")
+    assert (run["status"], run["output"], "No such model." in run["error"]) == ("test", None, True)
 
 
 def test_deleting_an_endpoint_removes_its_runs_however_many(owner, aimock, sweep, monkeypatch):
