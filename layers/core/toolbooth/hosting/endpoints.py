@@ -15,7 +15,7 @@ from toolbooth.storage import purges, table, writes
 from toolbooth.storage.records import Key, Record
 from toolbooth.storage.writes import Write
 from toolbooth.vault.held import Slot
-from toolbooth.webhooks import webhooks
+from toolbooth.webhooks import signatures
 from toolbooth.workspaces import workspaces
 
 KEY_PREFIX = "aek_"
@@ -79,7 +79,7 @@ class Secrets(NamedTuple):
 
     @classmethod
     def new(cls) -> "Secrets":
-        return cls(ids.new_token(KEY_PREFIX), webhooks.new_secret())
+        return cls(ids.new_token(KEY_PREFIX), signatures.new_secret())
 
 
 def create(account_id: str, fields: Mapping[str, Any], model: Mapping[str, Any]) -> tuple[Endpoint, Secrets]:

@@ -1,8 +1,6 @@
 """Attempting a delivery, signed as Standard Webhooks, and deciding what comes next."""
 
-import hmac
 import math
-from base64 import b64decode, b64encode
 from contextlib import suppress
 
 from toolbooth import clock
@@ -12,9 +10,8 @@ from toolbooth.settings import settings
 from toolbooth.storage import queues, table
 from toolbooth.storage.writes import Stale
 from toolbooth.vault import sealing
-from toolbooth.webhooks import deliveries, webhooks
+from toolbooth.webhooks import deliveries, signatures, webhooks
 from toolbooth.webhooks.deliveries import Attempt, Delivery
-from toolbooth.webhooks.webhooks import SECRET_PREFIX
 
 MAX_REPLY_BYTES = 1024 * 1024
 MAX_ATTEMPTS_LOGGED = 50
@@ -64,15 +61,13 @@ def _parcel(delivery: Delivery) -> tuple[str, str, str] | None:
 
 
 def _attempt(delivery: Delivery, url: str, secret: str, body: str) -> Attempt:
-    key = b64decode(secret.removeprefix(SECRET_PREFIX))
     started_ms = clock.now_ms()
     timestamp = str(started_ms // clock.SECOND)
-    signature = hmac.digest(key, f"{delivery.id}.{timestamp}.{body}".encode(), "sha256")
     headers = {
         "Content-Type": "application/json",
         "webhook-id": delivery.id,
         "webhook-timestamp": timestamp,
-        "webhook-signature": f"v1,{b64encode(signature).decode()}",
+        "webhook-signature": signatures.sign(secret, delivery.id, timestamp, body.encode()),
     }
     error: str | None
     try:

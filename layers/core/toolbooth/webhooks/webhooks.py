@@ -1,8 +1,5 @@
 """Webhooks: the URLs at which an owner hears of events, each with its own signing secret."""
 
-import secrets
-from base64 import b64encode
-
 from toolbooth import ids
 from toolbooth.errors import Conflict, NotFound
 from toolbooth.outbound import addresses
@@ -11,10 +8,8 @@ from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record
 from toolbooth.vault import sealing
 from toolbooth.vault.sealing import Binding
-from toolbooth.webhooks import subscriptions
+from toolbooth.webhooks import signatures, subscriptions
 from toolbooth.webhooks.subscriptions import Event
-
-SECRET_PREFIX = "whsec_"
 
 MAX_WEBHOOKS = 10
 """Each one adds an item to the transaction that an event commits with, and that holds 100."""
@@ -36,12 +31,8 @@ class Webhook(Record):
         return Binding(self.account_id, self.id, addresses.parse(self.url).origin)
 
 
-def new_secret() -> str:
-    return SECRET_PREFIX + b64encode(secrets.token_bytes(32)).decode()
-
-
 def create(account_id: str, url: str, events: list[Event]) -> tuple[Webhook, str]:
-    secret = new_secret()
+    secret = signatures.new_secret()
     webhook = Webhook(id=ids.new_id(), account_id=account_id, url=url, events=list(dict.fromkeys(events)))
     webhook = webhook.but(sealed_secret=sealing.seal(secret, webhook.secret_binding))
     subscribe = writes.update(

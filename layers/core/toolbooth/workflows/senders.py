@@ -2,7 +2,7 @@
 
 import hashlib
 import hmac
-from base64 import b64decode, b64encode
+from base64 import b64encode
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
@@ -10,6 +10,7 @@ from urllib.parse import parse_qs
 
 from toolbooth import clock, jsontext
 from toolbooth.errors import Invalid, Unauthenticated
+from toolbooth.webhooks import signatures
 
 Source = Literal["github", "stripe", "shopify", "standard"]
 Header = Callable[[str], str | None]
@@ -44,15 +45,6 @@ def verified(source: Source, secret: str, header: Header, body: bytes) -> Receiv
     return Received(str(delivery_id or hashlib.sha256(body).hexdigest()), event and str(event), text, payload)
 
 
-def standard_key(secret: str) -> bytes:
-    try:
-        if key := b64decode(secret.removeprefix("whsec_") + "=="):
-            return key
-    except ValueError:
-        pass
-    raise Invalid("A Standard Webhooks secret is base64, perhaps after whsec_.", field="secret")
-
-
 def _github(secret: str, header: Header, body: bytes) -> None:
     expected = "sha256=" + hmac.digest(secret.encode(), body, "sha256").hex()
     _require_among(expected, [header("X-Hub-Signature-256")], "X-Hub-Signature-256")
@@ -73,8 +65,7 @@ def _stripe(secret: str, header: Header, body: bytes) -> None:
 
 def _standard(secret: str, header: Header, body: bytes) -> None:
     timestamp = header("webhook-timestamp") or ""
-    signed = _bytes(f"{header('webhook-id')}.{timestamp}.") + body
-    expected = "v1," + b64encode(hmac.digest(standard_key(secret), signed, "sha256")).decode()
+    expected = signatures.sign(secret, header("webhook-id") or "", timestamp, body)
     _require_among(expected, [*(header("webhook-signature") or "").split()], "webhook-signature")
     _require_recent(timestamp)
 

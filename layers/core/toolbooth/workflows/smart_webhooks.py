@@ -13,6 +13,7 @@ from toolbooth.storage.indexes import LIST
 from toolbooth.storage.records import Filing, Key, Record
 from toolbooth.storage.writes import Write
 from toolbooth.vault.held import Slot
+from toolbooth.webhooks import signatures
 from toolbooth.workflows import senders, triggers, workflows
 from toolbooth.workflows.runs import Run
 from toolbooth.workflows.senders import Header, Source
@@ -107,7 +108,7 @@ def _checked(hook: SmartWebhook, fields: Mapping[str, Any]) -> list[Write]:
         with blaming("agent_id"):
             agents.get(hook.account_id, hook.agent_id)
     if "secret" in fields and hook.source == "standard":
-        senders.standard_key(fields["secret"])
+        signatures.key_of(fields["secret"])
     return [hook.slot.fill(fields["secret"])] if "secret" in fields else []
 
 

@@ -13,7 +13,7 @@ from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record
 from toolbooth.storage.writes import Write
 from toolbooth.vault.held import Slot
-from toolbooth.webhooks import webhooks
+from toolbooth.webhooks import signatures
 from toolbooth.workflows import definitions
 from toolbooth.workflows.definitions import Step, ToolStep
 from toolbooth.workspaces import workspaces
@@ -47,7 +47,7 @@ class Workflow(Record):
 def create(account_id: str, fields: Mapping[str, Any]) -> tuple[Workflow, str]:
     """The workflow, and the secret that signs its callbacks. `model` among the fields is for `brains`."""
     workflow, sealed = _changed(Workflow(id=ids.new_id(), account_id=account_id, name="", steps=[]), fields)
-    secret = webhooks.new_secret()
+    secret = signatures.new_secret()
     writes.commit(writes.create(workflow), workflow.signing_slot.fill(secret), *sealed)
     return workflow, secret
 
@@ -63,7 +63,7 @@ def change(workflow: Workflow, fields: Mapping[str, Any]) -> Workflow:
 
 
 def regenerate_secret(workflow: Workflow) -> str:
-    secret = webhooks.new_secret()
+    secret = signatures.new_secret()
     writes.commit(writes.check(workflow.key, otherwise=_missing()), workflow.signing_slot.fill(secret))
     return secret
 
