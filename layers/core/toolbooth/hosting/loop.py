@@ -123,7 +123,7 @@ class Loop:
     ) -> Generator[Event, None, Progress]:
         if len(progress.calls) >= self.task.max_tool_calls:
             return progress.adding(
-                _told(call, results.failure("No more tools may be called. Answer with what you have."))
+                _told(call, Result.failure("No more tools may be called. Answer with what you have."))
             )
         seconds, started, spent = (
             None if self.deadline is None else math.ceil(self._seconds_left()),
@@ -144,7 +144,7 @@ class Loop:
             if waiting_for:
                 return progress.but(waiting_for=waiting_for)
         except UnknownTool:
-            result = results.failure(
+            result = Result.failure(
                 f"There is no tool named {call.name[:100]}. Use one of those that are listed."
             )
         except Refusal as refusal:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from toolbooth.mcp import protocol
+
 
 @dataclass(frozen=True)
 class Tool:
@@ -19,6 +21,10 @@ class Result:
     structured: Any = None
     is_error: bool = False
     meta: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def failure(cls, words: str) -> "Result":
+        return cls([protocol.text(words)], is_error=True)
 
 
 class UnknownTool(Exception):

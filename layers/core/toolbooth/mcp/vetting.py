@@ -45,7 +45,9 @@ def tool(given: Any) -> Tool | None:
 
 def result(given: dict[str, Any]) -> Result:
     if given.get("resultType", "complete") != "complete":
-        return failure("The tool asked for more input part-way through the call, which cannot be given here.")
+        return Result.failure(
+            "The tool asked for more input part-way through the call, which cannot be given here."
+        )
     try:
         given = _clean(given)
     except _TooDeep:
@@ -64,11 +66,7 @@ def result(given: dict[str, Any]) -> Result:
 
 def error(given: dict[str, Any]) -> Result:
     known = {"code": "with no code", "message": "it gave no reason", **_typed(given, code=int, message=str)}
-    return failure(_clean(f"MCP error {known['code']}: {known['message']}"[:4000]))
-
-
-def failure(words: str) -> Result:
-    return Result([protocol.text(words)], is_error=True)
+    return Result.failure(_clean(f"MCP error {known['code']}: {known['message']}"[:4000]))
 
 
 def _clean(value: Any, depth: int = 1) -> Any:

@@ -21,11 +21,8 @@ class Injection:
 
 @sealing.failing_closed()
 def prepare(connection: Connection) -> Injection:
-    auth, credential = connection.upstream.auth, connection.credential
-    if auth.type == "oauth2":
-        secret = oauth.access_token(connection)
-    else:
-        secret = sealing.unseal(credential.sealed_secret, credential.secret_binding).strip()
+    auth = connection.upstream.auth
+    secret = oauth.access_token(connection) if auth.type == "oauth2" else connection.credential.open().strip()
     if auth.type == "query":
         return Injection([secret], query=[(auth.name or "", secret)])
     if auth.type == "basic":

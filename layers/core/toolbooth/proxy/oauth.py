@@ -66,7 +66,7 @@ def _renew(connection: Connection, lease: AccessToken) -> str:
     try:
         if credential.updated_ms != lease.version:
             raise BadGateway("The credential was replaced just now. Try again.")
-        grant = Grant.read(sealing.unseal(credential.sealed_secret, credential.secret_binding))
+        grant = Grant.read(credential.open())
         answer = _ask(grant, connection)
     except Refusal as error:
         failed = AccessToken.of(

@@ -34,6 +34,9 @@ class Credential(Record):
     def access_binding(self) -> Binding:
         return Binding(self.account_id, f"{self.id} access", self.secret_binding.origin)
 
+    def open(self) -> str:
+        return sealing.unseal(self.sealed_secret, self.secret_binding)
+
 
 class AccessToken(Record):
     """An OAuth 2 credential's latest token. Without one, it is a lease to renew it, or a failure to."""

@@ -72,7 +72,7 @@ def call(
 
 
 def result_of(job: Job) -> Result:
-    return Result(**jsontext.loads(job.output.load())) if job.output else results.failure(job.error or "")
+    return Result(**jsontext.loads(job.output.load())) if job.output else Result.failure(job.error or "")
 
 
 def _connect(account_id: str, server: RemoteServer) -> tuple[Remote, Redactor]:
@@ -80,7 +80,7 @@ def _connect(account_id: str, server: RemoteServer) -> tuple[Remote, Redactor]:
     if credential is None:
         return Remote(server.url, {}, owner=account_id), Redactor([])
     with sealing.failing_closed():
-        secret = sealing.unseal(credential.sealed_secret, credential.secret_binding).strip()
+        secret = credential.open().strip()
     if not (secret.isascii() and secret.isprintable()):
         raise Invalid(f"The secret of the server {server.name} has a character that a header cannot hold.")
     headers = {server.header: secret} if server.header else {"Authorization": f"Bearer {secret}"}

@@ -6,6 +6,7 @@ from toolbooth import jsontext, money
 from toolbooth.calls.jobs import Job
 from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Refusal
+from toolbooth.mcp import protocol
 from toolbooth.mcp.tools import Result, Tool
 
 SEPARATOR = "__"
@@ -44,22 +45,18 @@ def is_wrapped(listing: Listing) -> bool:
 def of_job(job: Job) -> Result:
     """For one that has ended."""
     if job.output is None:
-        return failure(f"{job.error} It cost ${money.format_usd(job.charge.micros)}.")
+        return Result.failure(f"{job.error} It cost ${money.format_usd(job.charge.micros)}.")
     output = job.output.load()
     value = jsontext.loads(output)
-    return Result([_text(output)], value if isinstance(value, dict) else None)
+    return Result([protocol.text(output)], value if isinstance(value, dict) else None)
 
 
 def of_value(value: dict[str, Any], *, is_error: bool = False) -> Result:
-    return Result([_text(jsontext.dumps(value))], value, is_error)
+    return Result([protocol.text(jsontext.dumps(value))], value, is_error)
 
 
 def of_refusal(refusal: Refusal) -> Result:
-    return failure(" ".join(filter(None, [refusal.message, _ADVICE.get(refusal.code)])))
-
-
-def failure(message: str) -> Result:
-    return Result([_text(message)], is_error=True)
+    return Result.failure(" ".join(filter(None, [refusal.message, _ADVICE.get(refusal.code)])))
 
 
 def as_text(result: Result) -> str:
@@ -72,7 +69,3 @@ def as_text(result: Result) -> str:
             inner["text"] if isinstance(inner.get("text"), str) else f"[{block.get('type')} {described}]"
         )
     return "\n".join(parts) if parts or result.structured is None else jsontext.dumps(result.structured)
-
-
-def _text(text: str) -> dict[str, Any]:
-    return {"type": "text", "text": text}
