@@ -5,7 +5,7 @@ from functions.auth import admin
 from toolbooth.accounts import accounts, bridges
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import builtins, listings
-from toolbooth.catalog.terms import BUILTIN_OWNER
+from toolbooth.catalog.terms import builtin_ref
 from toolbooth.errors import blaming
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
@@ -30,7 +30,7 @@ class Issued(View):
 def handler(account: Account, request: Request, body: NewBridge) -> Issued:
     """Issue a URL by which an outside marketplace can call one tool."""
     with blaming("tool"):
-        listing = builtins.find(f"{BUILTIN_OWNER}/{body.tool}") or listings.visible(None, body.tool)
+        listing = builtins.find(builtin_ref(body.tool)) or listings.visible(None, body.tool)
     with blaming("username"):
         payer = accounts.named(body.username) if body.username else account
     with blaming("budget_id"):

@@ -2,11 +2,12 @@
 
 from pydantic import Field
 
+from toolbooth import slugs
 from toolbooth.web.wire import Body, Name
 
 
 class SecretForm(Body):
     secret: str = Field(min_length=1, max_length=16_384)
     name: Name | None = None
-    provider: str | None = Field(None, pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=100)
+    provider: str | None = Field(None, pattern=slugs.PATTERN, max_length=100)
     origin: str | None = None

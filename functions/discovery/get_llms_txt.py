@@ -1,4 +1,3 @@
-from itertools import groupby
 from pathlib import Path
 from string import Template
 from urllib.parse import quote
@@ -18,7 +17,6 @@ from toolbooth.x402 import terms
 
 
 def _write(page: Page[Listing], base_url: str) -> str:
-    by_dimension = groupby(units.units().values(), lambda unit: unit.dimension)
     builtin = [each for each in page.items if each.is_builtin and not each.slug.startswith(CONVERSION)]
     listed = [_line(listing) for listing in page.items if not listing.is_builtin]
     if page.next_cursor:
@@ -30,7 +28,8 @@ def _write(page: Page[Listing], base_url: str) -> str:
         x402=f"USDC on {terms.rail().network}" if terms.are_offered() else "not set up here",
         free_mode="on" if settings().free_mode else "off",
         units="\n".join(
-            f"- {name}: {' '.join(unit.slug for unit in members)}" for name, members in by_dimension
+            f"- {name}: {' '.join(unit.slug for unit in members)}"
+            for name, members in units.dimensions().items()
         ),
         builtin="\n".join(map(_line, builtin)),
         listed="\n".join(listed) or "None yet.",

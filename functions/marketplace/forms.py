@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, StringConstraints
 
 from functions.marketplace.views import to_micros
+from toolbooth import slugs
 from toolbooth.calls.orders import Order
 from toolbooth.catalog.publishing import Changes
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS
@@ -43,7 +44,7 @@ class ToolChanges(Body):
 
 
 class NewTool(ToolChanges):
-    slug: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=100)
+    slug: str = Field(pattern=slugs.PATTERN, max_length=100)
     name: Name
     description: Description
     endpoint_url: str

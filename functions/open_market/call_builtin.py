@@ -4,14 +4,14 @@ from functions import gates
 from functions.gates import Entrant
 from functions.open_market import replies
 from toolbooth.calls.orders import Order
-from toolbooth.catalog.terms import BUILTIN_OWNER
+from toolbooth.catalog.terms import builtin_ref
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
 from toolbooth.web.response import Response
 
 
 def any_gate(request: Request) -> Entrant:
-    return gates.enter(request, f"{BUILTIN_OWNER}/{request.path('slug')}")
+    return gates.enter(request, builtin_ref(request.path("slug")))
 
 
 @endpoint(auth=any_gate, replies={200: dict[str, Any]})

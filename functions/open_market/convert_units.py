@@ -6,14 +6,14 @@ from functions.open_market import replies
 from toolbooth.builtins.tools import CONVERSION
 from toolbooth.calls.orders import Order
 from toolbooth.catalog import listings
-from toolbooth.catalog.terms import BUILTIN_OWNER
+from toolbooth.catalog.terms import builtin_ref
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
 from toolbooth.web.response import Response
 
 
 def any_gate(request: Request) -> Entrant:
-    return gates.enter(request, f"{BUILTIN_OWNER}/{CONVERSION}{request.path('pair')}")
+    return gates.enter(request, builtin_ref(CONVERSION + request.path("pair")))
 
 
 @endpoint(auth=any_gate, replies={200: dict[str, Any]})

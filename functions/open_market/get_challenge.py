@@ -2,7 +2,7 @@ from pydantic import Field
 
 from toolbooth import proofs
 from toolbooth.catalog import builtins
-from toolbooth.catalog.terms import BUILTIN_OWNER
+from toolbooth.catalog.terms import builtin_ref
 from toolbooth.errors import NotFound
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import CamelView, Query, Time
@@ -27,7 +27,7 @@ def handler(query: ForTool) -> Challenge:
     Find a nonce for which sha256("challenge:nonce") starts with `difficulty` zero bits, and call the tool
     with the header `X-Pow-Solution: token:nonce`.
     """
-    listing = builtins.find(query.slug) or builtins.find(f"{BUILTIN_OWNER}/{query.slug}")
+    listing = builtins.find(query.slug) or builtins.find(builtin_ref(query.slug))
     if listing is None:
         raise NotFound(
             f"There is no built-in tool {query.slug}, and only those take a proof of work.",

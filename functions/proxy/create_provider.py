@@ -4,6 +4,7 @@ from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from functions.auth import login
 from functions.proxy.views import ProviderView
+from toolbooth import slugs
 from toolbooth.accounts.accounts import Account
 from toolbooth.budgets.policies import ActionClass
 from toolbooth.proxy import classes, inbound, upstreams
@@ -47,7 +48,7 @@ class RuleForm(Body):
 
 
 class NewProvider(Body):
-    slug: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$", max_length=100)
+    slug: str = Field(pattern=slugs.PATTERN, max_length=100)
     name: Name | None = None
     base_url: str
     auth: AuthForm

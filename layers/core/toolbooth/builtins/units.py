@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
+from itertools import groupby, permutations
 from pathlib import Path
 
 from toolbooth.errors import Invalid
@@ -47,6 +47,11 @@ def units() -> dict[str, Unit]:
         for dimension, rows in table.items()
         for slug, row in rows.items()
     }
+
+
+@cache
+def dimensions() -> dict[str, list[Unit]]:
+    return {name: list(members) for name, members in groupby(units().values(), lambda unit: unit.dimension)}
 
 
 @cache

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from toolbooth import clock, ids, jsontext, paging
 from toolbooth.catalog import builtins, pulse, terms
 from toolbooth.catalog.health import Counts, Health
-from toolbooth.catalog.terms import BUILTIN_OWNER, CHANGES, Listing
+from toolbooth.catalog.terms import CHANGES, Listing
 from toolbooth.jsontext import MEGABYTE
 from toolbooth.paging import Page, Position
 from toolbooth.settings import settings
@@ -54,7 +54,7 @@ class Entry(NamedTuple):
 
     @property
     def is_builtin(self) -> bool:
-        return self.ref.startswith(f"{BUILTIN_OWNER}/")
+        return terms.is_builtin_ref(self.ref)
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Edition:
         """The built-in tools come first here, since some clients read only one page."""
 
         def place(ref: str) -> tuple[bool, str]:
-            return not ref.startswith(f"{BUILTIN_OWNER}/"), ref
+            return not terms.is_builtin_ref(ref), ref
 
         after = place(position.cursor) if position.cursor else (False, "")
         rest = [

@@ -90,3 +90,11 @@ class Listing(Terms, Record):
 
 def key(ref: str) -> Key:
     return Key(f"TOOL#{ref.lower()}", "LISTING")
+
+
+def builtin_ref(slug: str) -> str:
+    return f"{BUILTIN_OWNER}/{slug}"
+
+
+def is_builtin_ref(ref: str) -> bool:
+    return ref.startswith(f"{BUILTIN_OWNER}/")

@@ -7,14 +7,14 @@ holds one document for each dimension, and the units and their direction are rea
 import re
 from collections import defaultdict
 from functools import cache
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import log
 from typing import NamedTuple
 
 from toolbooth import ids
 from toolbooth.builtins import tools, units
 from toolbooth.builtins.units import Unit
-from toolbooth.catalog.terms import BUILTIN_OWNER
+from toolbooth.catalog.terms import builtin_ref
 from toolbooth.search import words
 from toolbooth.search.index import BUILTIN_PRIOR, Document
 
@@ -65,7 +65,7 @@ class Reading:
 
     def example_of(self, document_name: str) -> str:
         """One conversion to stand for a dimension: from a unit that was named, if any was."""
-        members = _dimensions()[document_name.removeprefix(PREFIX)]
+        members = units.dimensions()[document_name.removeprefix(PREFIX)]
         if self._pair and self._pair[0] in members:
             return _ref(*self._pair)
         named = [unit for mention in self._mentions for unit in mention.units if unit in members]
@@ -93,24 +93,17 @@ class Reading:
 def documents() -> dict[str, Document]:
     texts = {
         PREFIX + dimension: f"Convert {dimension} units: {', '.join(unit.label for unit in members)}"
-        for dimension, members in _dimensions().items()
+        for dimension, members in units.dimensions().items()
     }
     return {name: Document(ids.digest(text)[:16], text, prior=BUILTIN_PRIOR) for name, text in texts.items()}
 
 
 def is_conversion(ref: str) -> bool:
-    return ref.startswith(f"{BUILTIN_OWNER}/{tools.CONVERSION}")
+    return ref.startswith(builtin_ref(tools.CONVERSION))
 
 
 def _ref(source: Unit, target: Unit) -> str:
-    return f"{BUILTIN_OWNER}/{tools.conversion_slug(source, target)}"
-
-
-@cache
-def _dimensions() -> dict[str, list[Unit]]:
-    return {
-        name: list(members) for name, members in groupby(units.units().values(), lambda unit: unit.dimension)
-    }
+    return builtin_ref(tools.conversion_slug(source, target))
 
 
 @cache
