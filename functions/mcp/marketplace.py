@@ -99,9 +99,13 @@ class Marketplace:
         )
         throttle.spend("MCP calls this hour", address, limit=limits.mcp_calls_per_hour, window_ms=clock.HOUR)
 
+    def _price_micros(self, tool: Entry | Listing) -> int:
+        """With no key, a built-in tool is free here."""
+        return 0 if tool.is_builtin and not self.caller else tool.price_micros
+
     def _search(self, search: Search) -> Result:
         def admits(entry: Entry, _: Counts) -> bool:
-            price = 0 if entry.is_builtin and not self.caller else entry.price_micros
+            price = self._price_micros(entry)
             if self.caller:
                 callable_here = self.caller.budget.allows(entry.ref)
             else:
@@ -119,9 +123,7 @@ class Marketplace:
             "tool": listing.ref,
             "name": listing.name,
             "description": listing.description[:1000],
-            "price_usd": money.format_usd(
-                0 if listing.is_builtin and not self.caller else listing.price_micros
-            ),
+            "price_usd": money.format_usd(self._price_micros(listing)),
             "success_rate": counts.success_rate,
             "input_schema": jsontext.loads(listing.input_schema),
         }

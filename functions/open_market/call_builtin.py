@@ -2,8 +2,7 @@ from typing import Any
 
 from functions import gates
 from functions.gates import Entrant
-from functions.open_market import replies
-from toolbooth.calls.orders import Order
+from functions.open_market import door
 from toolbooth.catalog.terms import builtin_ref
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
@@ -17,6 +16,4 @@ def any_gate(request: Request) -> Entrant:
 @endpoint(auth=any_gate, replies={200: dict[str, Any]})
 def handler(entrant: Entrant, request: Request) -> Response:
     """Call a built-in tool. The body is its input, and the reply its output."""
-    key = request.header("Idempotency-Key")
-    order = Order(entrant.tool_ref, request.json, request.base_url, idempotency_key=key)
-    return replies.reply(request, entrant.call(order))
+    return door.reply(request, entrant.call(door.order(request, entrant.tool_ref)))

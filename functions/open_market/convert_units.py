@@ -2,10 +2,8 @@ from typing import Any
 
 from functions import gates
 from functions.gates import Entrant
-from functions.open_market import replies
+from functions.open_market import door
 from toolbooth.builtins.tools import CONVERSION
-from toolbooth.calls.orders import Order
-from toolbooth.catalog import listings
 from toolbooth.catalog.terms import builtin_ref
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
@@ -19,8 +17,4 @@ def any_gate(request: Request) -> Entrant:
 @endpoint(auth=any_gate, replies={200: dict[str, Any]})
 def handler(entrant: Entrant, request: Request) -> Response:
     """Convert `value` between a pair of units, such as kilometers-to-miles."""
-    given = replies.query_input(request, listings.for_sale(entrant.tool_ref))
-    order = Order(
-        entrant.tool_ref, given, request.base_url, idempotency_key=request.header("Idempotency-Key")
-    )
-    return replies.reply(request, entrant.call(order))
+    return door.reply(request, entrant.call(door.order(request, entrant.tool_ref)))

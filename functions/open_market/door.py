@@ -6,7 +6,9 @@ from contextlib import suppress
 from functions import gates
 from toolbooth import jsontext
 from toolbooth.calls import jobs
+from toolbooth.calls.orders import Order
 from toolbooth.calls.path import Receipt
+from toolbooth.catalog import listings
 from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Invalid
 from toolbooth.jsontext import Document
@@ -28,11 +30,10 @@ class Unfinished(View):
     poll_url: str
 
 
-def query_input(request: Request, listing: Listing) -> Document:
-    """A query has only text, so each parameter is read as the type that the tool's schema gives it."""
-    properties = jsontext.loads(listing.input_schema).get("properties", {})
-    given = {name: _typed(text, properties.get(name)) for name, text in request.query.items()}
-    return Document(jsontext.dumps(given), given)
+def order(request: Request, tool_ref: str, *, keyless: bool = False) -> Order:
+    given = _query_input(request, listings.for_sale(tool_ref)) if request.method == "GET" else request.json
+    key = request.header("Idempotency-Key")
+    return Order(tool_ref, given, request.base_url, idempotency_key=key, keyless=keyless)
 
 
 def reply(request: Request, receipt: Receipt) -> Response:
@@ -54,6 +55,13 @@ def reply(request: Request, receipt: Receipt) -> Response:
     error = "It is not known yet whether the payment settled. Do not pay again: repeat this request, or poll."
     body = {"error": error, "code": "payment_pending", **dict(unfinished)}
     return Response.json(503, body, {**headers, "Retry-After": "30"})
+
+
+def _query_input(request: Request, listing: Listing) -> Document:
+    """A query has only text, so each parameter is read as the type that the tool's schema gives it."""
+    properties = jsontext.loads(listing.input_schema).get("properties", {})
+    given = {name: _typed(text, properties.get(name)) for name, text in request.query.items()}
+    return Document(jsontext.dumps(given), given)
 
 
 def _typed(text: str, schema: object) -> object:
