@@ -176,8 +176,8 @@ def _follow(run: Run, seconds: float) -> Generator[Event, None, Run]:
 def _events(run: Run, states: list[StepState]) -> Iterator[tuple[str, Event]]:
     for state in states:
         if state.type == "agent":
-            calls = Progress.model_validate_json(state.progress.load()).calls if state.progress else []
-            for number, call in enumerate(calls):
+            progress = state.load_progress()
+            for number, call in enumerate(progress.calls if progress else []):
                 yield f"{run.id} {state.id} {number} call", {"type": "tool_call", "tool": call.tool}
                 yield f"{run.id} {state.id} {number} result", {"type": "tool_result", **dict(call)}
         elif state.status != "skipped":

@@ -125,11 +125,8 @@ class Loop:
             return progress.adding(
                 _told(call, Result.failure("No more tools may be called. Answer with what you have."))
             )
-        seconds, started, spent = (
-            None if self.deadline is None else math.ceil(self._seconds_left()),
-            time.monotonic(),
-            0,
-        )
+        seconds = None if self.deadline is None else math.ceil(self._seconds_left())
+        started, spent = time.monotonic(), 0
         yield {"type": "tool_call", "tool": call.name, "arguments": call.arguments}
         try:
             arguments = jsontext.read(call.arguments.strip().encode() or b"{}", "The arguments' text").value

@@ -1,5 +1,6 @@
 """Opening a run of an endpoint: it is rate limited, recorded, and its price is held."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from toolbooth import clock, throttle
@@ -14,6 +15,7 @@ from toolbooth.hosting.history import EndpointRun
 from toolbooth.hosting.progress import Task
 from toolbooth.settings import settings
 from toolbooth.storage import writes
+from toolbooth.storage.records import Key
 from toolbooth.workspaces import workspaces
 from toolbooth.workspaces.toolsets import Toolset
 
@@ -30,8 +32,19 @@ class Opened:
     price: Job | None
 
 
-def open_run(endpoint: Endpoint, given: str, base_url: str, caller_ip: str | None, seconds: int) -> Opened:
-    """With no `caller_ip`, it is the owner's test, which pays for tokens and tools but not the price."""
+def open_run(
+    endpoint: Endpoint,
+    given: str,
+    base_url: str,
+    caller_ip: str | None,
+    seconds: int,
+    *,
+    durable_key: Callable[[str], Key] | None = None,
+) -> Opened:
+    """With no `caller_ip`, it is the owner's test, which pays for tokens and tools but not the price.
+
+    `durable_key` says where a durable run of the same id will be stored, so that both are deleted as one.
+    """
     is_public = endpoint.auth_mode == "public" and caller_ip is not None
     _throttle(endpoint, caller_ip, is_public=is_public)
     workspace = workspaces.find(endpoint.account_id, endpoint.workspace_id)
@@ -43,8 +56,8 @@ def open_run(endpoint: Endpoint, given: str, base_url: str, caller_ip: str | Non
     record, checks = history.begin(
         endpoint, given, caller_ip or "dashboard", is_test=caller_ip is None, seconds=seconds
     )
-    if endpoint.async_mode and caller_ip:
-        record = record.but(dependents=f"RUN#{record.id}")
+    if durable_key:
+        record = record.but(dependents=durable_key(record.id).pk)
     if endpoint.price_micros and caller_ip:
         ref = f"run:{endpoint.slug}"
         draft = services.draft_job(caller, ref, seconds=seconds, price_micros=endpoint.price_micros)

@@ -17,7 +17,9 @@ _HELD_SECONDS = 3600
 
 
 def start(endpoint: Endpoint, given: Trigger, caller_ip: str) -> Run:
-    opened = opening.open_run(endpoint, given.prompt, given.base_url, caller_ip, _HELD_SECONDS)
+    opened = opening.open_run(
+        endpoint, given.prompt, given.base_url, caller_ip, _HELD_SECONDS, durable_key=runs.key
+    )
     task, toolset = opened.task, opened.toolset
     step = AgentStep(**dict(task), id="agent", instructions=task.system, literal=True)
     run = triggers.draft(

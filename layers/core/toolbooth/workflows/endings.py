@@ -31,13 +31,14 @@ def end(run: Run, status: Status, *also: Write, code: str | None = None, message
         delivery_id=ids.new_id() if run.callback_url else None,
     )
     run, write = run.revised()
-    told = _end_endpoint_run(run) if run.endpoint_run else _announcements(run)
+    if run.endpoint_run:
+        _end_endpoint_run(run, run.endpoint_run)
+    told = [] if run.endpoint_run else _announcements(run)  # An endpoint's history announces its own.
     outbox.commit([*_callbacks(run), *told], write, *also)
     telemetry.note(run_id=run.id, run_status=status)
     state = table.get(StepState, runs.step_key(run.id, run.step))
-    if (
-        state and state.type == "approval" and state.approval_id
-    ):  # A call's approval may be another run's too.
+    # Only an approval step's is withdrawn. A call's approval may be another run's too.
+    if state and state.type == "approval" and state.approval_id:
         approvals.withdraw(run.account_id, state.approval_id)
     return run
 
@@ -96,9 +97,8 @@ def _announcements(run: Run) -> list[Delivery]:
     )
 
 
-def _end_endpoint_run(run: Run) -> list[Delivery]:
+def _end_endpoint_run(run: Run, key: Key) -> None:
     """First, and safe to repeat, so that a crash before the run's own end skips none of it."""
-    record = table.get(EndpointRun, run.endpoint_run) if run.endpoint_run else None
+    record = table.get(EndpointRun, key)
     price = jobs.get(run.price_job_id) if run.price_job_id else None
     history.end(record, price, runs.progress(run), run.error_message)
-    return []

@@ -51,10 +51,8 @@ def _advance(run: Run) -> int | None:
     while run.step < run.step_count:
         if time.monotonic() > stop:
             return 0
-        step, stored = (
-            stepper.definition.steps[run.step],
-            table.get(StepState, runs.step_key(run.id, run.step)),
-        )
+        step = stepper.definition.steps[run.step]
+        stored = table.get(StepState, runs.step_key(run.id, run.step))
         before = stored or StepState(
             run_id=run.id, number=run.step, id=step.id, type=step.type, started_ms=clock.now_ms()
         )

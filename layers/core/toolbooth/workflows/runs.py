@@ -112,6 +112,9 @@ class StepState(Record):
     def filing(self) -> Filing:
         return _retained(self.started_ms + 30 * clock.DAY)
 
+    def load_progress(self) -> Progress | None:
+        return Progress.model_validate_json(self.progress.load()) if self.progress else None
+
 
 def key(run_id: str) -> Key:
     return Key(f"RUN#{run_id}", "RUN")
@@ -142,7 +145,7 @@ def steps(run: Run) -> list[StepState]:
 def progress(run: Run) -> Progress | None:
     """Of an endpoint's run, whose one step is an agent's."""
     state = table.get(StepState, step_key(run.id, 0))
-    return Progress.model_validate_json(state.progress.load()) if state and state.progress else None
+    return state.load_progress() if state else None
 
 
 def page(workflow_id: str, position: Position) -> Page[Run]:

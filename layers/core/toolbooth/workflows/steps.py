@@ -89,13 +89,7 @@ class Stepper:
     def _think(self, step: AgentStep, state: StepState) -> StepState:
         if state.job_id and jobs.get(state.job_id).status == "pending":
             return state.but(status="waiting")
-        if state.progress:
-            progress = Progress.model_validate_json(state.progress.load())
-        else:
-            earlier = (
-                TypeAdapter(list[Message]).validate_json(self.run.history.load()) if self.run.history else []
-            )
-            progress = Progress(messages=[*earlier, UserMessage(text=self._prompt)])
+        progress = state.load_progress() or Progress(messages=self._opening_messages())
         system = (
             step.instructions if step.literal else expressions.rendered(step.instructions, self._scope(step))
         )
@@ -108,6 +102,11 @@ class Stepper:
             output=Payload.store(progress.output, self.run.id) if progress.output else None,
             spent_micros=progress.spent_micros,
         )
+
+    def _opening_messages(self) -> list[Message]:
+        history = self.run.history
+        earlier = TypeAdapter(list[Message]).validate_json(history.load()) if history else []
+        return [*earlier, UserMessage(text=self._prompt)]
 
     def _is_approved(self, approval_id: str) -> bool:
         approval = approvals.get(self.run.account_id, approval_id)

@@ -14,7 +14,7 @@ from toolbooth.settings import settings
 from toolbooth.storage import table, writes
 from toolbooth.storage.payloads import Payload
 from toolbooth.storage.records import Filing, Key, Record, discard_after
-from toolbooth.storage.writes import Stale
+from toolbooth.storage.writes import Stale, Write
 from toolbooth.vault import credentials
 from toolbooth.workflows import runs
 from toolbooth.workflows.definitions import AgentStep, Definition
@@ -51,6 +51,11 @@ class Claim(Record):
     def filing(self) -> Filing:
         return discard_after(ids.made_ms(self.run_id) + settings().job_retention_days * clock.DAY)
 
+    def replacing(self, lapsed: "Claim | None") -> Write:
+        """A claim can outlast its run, and then stands for nothing."""
+        gone = lapsed.run_id if lapsed else ""
+        return writes.put(self, when=f"{writes.ABSENT} OR #run_id = :gone", values={"gone": gone})
+
 
 def trigger(caller: Caller, workflow: Workflow, given: Trigger) -> tuple[Run, bool]:
     """The run, and whether it is new. A repeat gets its run, whatever would refuse it now."""
@@ -70,21 +75,9 @@ def trigger(caller: Caller, workflow: Workflow, given: Trigger) -> tuple[Run, bo
             workflow_id=workflow.id,
             signing=workflow.signing_slot,
         )
+        claims = [claim.replacing(earlier)] if given.request_id else []
         try:
-            writes.commit(
-                *(
-                    [
-                        writes.put(
-                            claim,
-                            when=f"{writes.ABSENT} OR #run_id = :gone",
-                            values={"gone": earlier.run_id if earlier else ""},
-                        )
-                    ]
-                    if given.request_id
-                    else []
-                ),
-                writes.put(run),
-            )
+            writes.commit(*claims, writes.put(run))
         except Stale:  # A racing trigger has made it.
             continue
         runs.execute(run)
