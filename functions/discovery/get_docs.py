@@ -22,9 +22,8 @@ _POLICY = (
 @endpoint(auth=None, replies={200: "text/html"})
 def handler(request: Request) -> Response:
     """Swagger UI. It loads nothing from any other host."""
-    page = _PAGE.format(
-        folder="" if request.raw_path.endswith("/") else "docs/"
-    )  # Relative, for a stage prefix.
+    folder = "" if request.raw_path.endswith("/") else "docs/"  # Relative, for a stage prefix.
+    page = _PAGE.format(folder=folder)
     return Response(
         200, page.encode(), {"Content-Type": "text/html; charset=utf-8", "Content-Security-Policy": _POLICY}
     )

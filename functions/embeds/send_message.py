@@ -35,13 +35,12 @@ def handler(visitor: Visitor, request: Request, body: Said) -> Response:
     """Answer a visitor, in the events of an agent endpoint."""
     chat = Chat(visitor, request.base_url)
     chat.admit(request.source_address)
-    answer = (
-        chat.say(body.message)
-        if body.message
-        else chat.wait()
-        if body.input is None
-        else chat.submit(body.input)
-    )
+    if body.message:
+        answer = chat.say(body.message)
+    elif body.input is not None:
+        answer = chat.submit(body.input)
+    else:
+        answer = chat.wait()
     return event_stream(_shown(answer, visitor))
 
 

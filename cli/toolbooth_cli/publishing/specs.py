@@ -98,9 +98,8 @@ def _require_only_a_body(spec: Json, path: str, item: Json, operation: Json) -> 
     if "{" in path:
         raise Unusable("its path has a variable, and a tool's input is a body alone")
     given = [resolved(spec, each) for level in (item, operation) for each in _list(level.get("parameters"))]
-    for (place, name), parameter in {
-        (str(each.get("in")), str(each.get("name"))): each for each in given
-    }.items():
+    in_force = {(str(each.get("in")), str(each.get("name"))): each for each in given}
+    for (place, name), parameter in in_force.items():
         is_ours = place == "header" and name.lower().startswith(("x-agentpatch-", "x-toolbooth-"))
         if parameter.get("required") and not is_ours:
             raise Unusable(f"it requires the {place} parameter {name}, and a tool's input is a body alone")

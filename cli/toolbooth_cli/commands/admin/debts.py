@@ -77,9 +77,8 @@ def _review(arguments: Namespace) -> None:
 
 def _decide(arguments: Namespace) -> None:
     path = route("/api/admin/payouts/{}", arguments.payout)
-    payout = Session(arguments).owner.post(path, {"status": arguments.status, "note": arguments.note})[
-        "payout"
-    ]
+    form = {"status": arguments.status, "note": arguments.note}
+    payout = Session(arguments).owner.post(path, form)["payout"]
     sentence = f"The payout of ${payout['amount_usd']} to {payout['username']} is marked {payout['status']}."
     results.done(arguments, payout, sentence)
 

@@ -35,9 +35,8 @@ class Crashed(Exception):
 
 class _Process:
     def __init__(self) -> None:
-        loader = {
-            name: path for name, path in os.environ.items() if name.endswith("LD_LIBRARY_PATH")
-        }  # For libpython.
+        # Some builds of Python need this to find libpython.
+        loader = {name: path for name, path in os.environ.items() if name.endswith("LD_LIBRARY_PATH")}
         self._child = subprocess.Popen(
             [sys.executable, "-m", "toolbooth_builtins.worker", str(CPU_SECONDS), str(MEMORY_BYTES)],
             stdin=subprocess.PIPE,

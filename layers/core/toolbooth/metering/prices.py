@@ -37,9 +37,8 @@ class Model:
     ) -> int:
         """A token is at least a byte. With no limit on its output, a model may write all that it can."""
         window = self.context_window or math.inf
-        given = (
-            input_bytes if output_tokens == 0 else int(min(input_bytes, window))
-        )  # Embeddings come in batches.
+        # Embeddings come in batches, which the window does not bound.
+        given = input_bytes if output_tokens == 0 else int(min(input_bytes, window))
         written = int(min(window, LONGEST_OUTPUT if output_tokens is None else output_tokens, 10**7))
         tokens = {"input_tokens": given, "output_tokens": written * replies}
         cached = {**tokens, "cache_write_tokens": given, "cache_write_1h_tokens": given}

@@ -50,9 +50,8 @@ class Watcher:
             self.written_tokens += _estimate(rest)
             for event in whole if isinstance(whole, list) else [whole]:
                 self._read(event)
-        elif last := _LAST_USAGE.search(
-            rest[-_TAIL_BYTES:]
-        ):  # The end of a batch of embeddings too large to keep.
+        elif last := _LAST_USAGE.search(rest[-_TAIL_BYTES:]):
+            # The end of a batch of embeddings too large to keep.
             self._read({"usage": jsontext.read_loosely(last[1])})
         else:
             self._read_lines(rest)

@@ -80,10 +80,8 @@ def _readings(path: str) -> Iterator[list[str]]:
     yield loose
     if bare[:2] == ["", ""]:  # A URL parser takes what follows two slashes for a host.
         yield loose[1:]
-    yield [
-        *loose[:-1],
-        *(re.sub(r"(?<=.)\.\w*$", "", last) for last in loose[-1:]),
-    ]  # Rails reads x.json as x.
+    # Rails reads x.json as x.
+    yield [*loose[:-1], *(re.sub(r"(?<=.)\.\w*$", "", last) for last in loose[-1:])]
 
 
 def _segments(parts: list[str]) -> list[str]:

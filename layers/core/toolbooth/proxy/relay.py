@@ -220,9 +220,8 @@ class _Call:
         self._note(cost_basis=cost.basis)
         try:
             settle(self._job.but(cost_micros=cost.micros), result, also=more)
-        except (
-            Unavailable
-        ):  # The provider has acted, so the agent must still hear. The sweeper counts the bound.
+        except Unavailable:
+            # The provider has acted, so the agent must still hear. The sweeper counts the bound.
             logger.exception("A proxied call could not be settled", job_id=self._job.id)
 
     def _log(self, upstream_status: int | None, code: str, error: str | None) -> None:

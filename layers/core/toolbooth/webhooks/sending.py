@@ -44,9 +44,8 @@ def _advance(delivery_id: str) -> Delivery | None:
     delivery = deliveries.revise(delivery.but(next_attempt_ms=clock.now_ms() + LEASE_MS))
     delivery = _after(delivery, _attempt(delivery, *parcel))
     if delivery.status == "dead":
-        queues.send(
-            settings().dead_letter_queue, delivery.id
-        )  # First, so that a crash cannot skip the alarm.
+        # First, so that a crash cannot skip the alarm.
+        queues.send(settings().dead_letter_queue, delivery.id)
     return deliveries.revise(delivery)
 
 

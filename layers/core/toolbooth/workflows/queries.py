@@ -135,7 +135,6 @@ def _nodes(node: Node) -> Iterator[Node]:
 
 def _at_the_root(node: Node, parent: Node | None) -> Iterator[tuple[Node, Node | None]]:
     yield node, parent
-    for child in node["children"][
-        : 0 if node["type"] == "expref" else 1 if node["type"] in _CHAINS else None
-    ]:
+    children = [] if node["type"] == "expref" else node["children"]
+    for child in children[:1] if node["type"] in _CHAINS else children:
         yield from _at_the_root(child, node)

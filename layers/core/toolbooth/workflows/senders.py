@@ -27,9 +27,8 @@ class Received(NamedTuple):
 
 
 def verified(source: Source, secret: str, header: Header, body: bytes) -> Received:
-    {"github": _github, "stripe": _stripe, "shopify": _shopify, "standard": _standard}[source](
-        secret, header, body
-    )
+    verifiers = {"github": _github, "stripe": _stripe, "shopify": _shopify, "standard": _standard}
+    verifiers[source](secret, header, body)
     text, payload = body.decode(errors="replace"), None
     if source == "github" and text.startswith("payload="):  # Its other content type.
         text = parse_qs(text).get("payload", [""])[0]
