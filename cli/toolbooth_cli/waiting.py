@@ -3,9 +3,8 @@
 import itertools
 import time
 
-from toolbooth_cli import terminal
+from toolbooth_cli import prices, terminal
 from toolbooth_cli.api import Api, Json, route
-from toolbooth_cli.commands.results import price
 from toolbooth_cli.problems import Exit, Problem
 
 _FRAME_SECONDS = 0.1
@@ -35,7 +34,7 @@ def until_done(api: Api, job: Json) -> Json:
 
 def conclude(job: Json, *, as_json: bool) -> Exit | None:
     """Print the output alone on standard output, so that it can be piped."""
-    cost = f"Job {job['job_id']} cost {price(job['credits_used'])}."
+    cost = f"Job {job['job_id']} cost ${prices.usd(job['credits_used'])}."
     if as_json:
         terminal.print_json(job)
     elif job["status"] == "success":

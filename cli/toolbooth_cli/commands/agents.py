@@ -1,6 +1,5 @@
 from argparse import ArgumentParser, Namespace
 
-from toolbooth_cli import terminal
 from toolbooth_cli.api import Api, Json, route
 from toolbooth_cli.commands import names, options, results
 from toolbooth_cli.problems import Exit, Problem
@@ -55,8 +54,8 @@ def _change(arguments: Namespace) -> None:
 
 def _switch(arguments: Namespace) -> None:
     owner, agent = _named(arguments)
-    if arguments.switch == "revoke" and not arguments.yes:
-        terminal.confirm(f"Revoke {agent['name']} and all its keys, for ever?")
+    if arguments.switch == "revoke":
+        options.confirm(arguments, f"Revoke {agent['name']} and all its keys, for ever?")
     agent = owner.post(route("/api/agents/{}/{}", agent["id"], arguments.switch))["agent"]
     results.done(arguments, agent, f"{agent['name']} is {agent['status']}.")
 

@@ -7,19 +7,15 @@ from toolbooth_cli.session import Session
 
 def declare(parser: ArgumentParser) -> None:
     tasks = options.Tasks(parser)
-    tasks.add_list("list requests, newest first", _list).add_argument(
-        "--status",
-        choices=["pending", "approved", "denied", "used", "expired", "any"],
-        default="pending",
-        help="default: pending",
-    )
+    listing = tasks.add_list("list requests, newest first", _list)
+    options.add_status(listing, "pending", "approved", "denied", "used", "expired")
     tasks.add("show", "show a request, with its whole input", _show, "approval")
     tasks.add("approve", "let the call through, once", _decide, "approval", decision="approve")
     tasks.add("deny", "refuse the call", _decide, "approval", decision="deny")
 
 
 def _list(arguments: Namespace) -> None:
-    owner, status = Session(arguments).owner, None if arguments.status == "any" else arguments.status
+    owner, status = Session(arguments).owner, options.chosen_status(arguments)
     results.table(
         arguments,
         owner.each("/api/approvals", "approvals", status=status),

@@ -1,7 +1,6 @@
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from functools import partial
 
-from toolbooth_cli import terminal
 from toolbooth_cli.api import Json, route
 from toolbooth_cli.commands import names, options, results
 from toolbooth_cli.problems import Exit, Problem
@@ -73,8 +72,7 @@ def _change(arguments: Namespace) -> None:
 def _delete(arguments: Namespace) -> None:
     owner = Session(arguments).owner
     budget = names.find(owner, "budget", arguments.budget)
-    if not arguments.yes:
-        terminal.confirm(f"Delete the budget {budget['name']}?")
+    options.confirm(arguments, f"Delete the budget {budget['name']}?")
     results.done(
         arguments, owner.delete(route("/api/budgets/{}", budget["id"])), f"Deleted {budget['name']}."
     )

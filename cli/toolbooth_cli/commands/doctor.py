@@ -1,8 +1,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
 
-from toolbooth import money
-from toolbooth_cli import terminal
+from toolbooth_cli import prices, terminal
 from toolbooth_cli.commands import options
 from toolbooth_cli.doctor import checks
 from toolbooth_cli.doctor.checks import Finding
@@ -17,7 +16,7 @@ _SPENDING = f"It pays for one call of {PAID_TOOL} ($0.001 by default), and remov
 def declare(parser: ArgumentParser) -> None:
     options.online(parser, _doctor, url_flag=False)
     parser.epilog = f"Log in first, as an admin for the audit. {_SPENDING}"
-    parser.add_argument("url", nargs="?", metavar="URL", help="default: TOOLBOOTH_URL, or your last login's")
+    options.add_url(parser)
     parser.add_argument(
         "--only",
         action="append",
@@ -56,7 +55,7 @@ def _doctor(arguments: Namespace) -> Exit | None:
     finally:
         record(checks.clean_up(patient))
     counts = Counter(finding.result for finding in findings)
-    spent_usd = money.format_usd(patient.spent_credits * money.PRICE_STEP_MICROS)
+    spent_usd = prices.usd(patient.spent_credits)
     if arguments.json:
         shown = [finding._asdict() for finding in findings]
         terminal.print_json({"url": patient.session.url, "checks": shown, "spent_usd": spent_usd})

@@ -1,6 +1,6 @@
 from argparse import ArgumentParser, Namespace
 
-from toolbooth_cli import waiting
+from toolbooth_cli import prices, waiting
 from toolbooth_cli.api import route
 from toolbooth_cli.commands import options, results
 from toolbooth_cli.problems import Exit
@@ -10,7 +10,7 @@ _COLUMNS: results.Columns = {
     "Job": "job_id",
     "Started": "created_at",
     "Status": "status",
-    "Charged": lambda job: results.price(job["credits_used"]),
+    "Charged": lambda job: f"${prices.usd(job['credits_used'])}",
     "Tool": "tool",
 }
 
@@ -30,7 +30,7 @@ def _list(arguments: Namespace) -> None:
 def _show(arguments: Namespace) -> None:
     job = Session(arguments).reader.get(route("/api/jobs/{}", arguments.job))
     more: results.Columns = {
-        "Held": lambda job: results.price(job["credits_reserved"]) if job["credits_reserved"] else None,
+        "Held": lambda job: f"${prices.usd(job['credits_reserved'])}" if job["credits_reserved"] else None,
         "Agent": "agent_id",
         "Deadline": "deadline_at",
         "Code": "code",

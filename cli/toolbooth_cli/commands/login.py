@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 
 from toolbooth_cli import config, logins, terminal
 from toolbooth_cli.api import Api, base_url
-from toolbooth_cli.commands import names, results
+from toolbooth_cli.commands import names, options, results
 from toolbooth_cli.config import Login
 from toolbooth_cli.problems import Exit, Problem
 from toolbooth_cli.session import chosen_url
@@ -20,7 +20,7 @@ def declare(parser: ArgumentParser) -> None:
 
 def declare_identity(parser: ArgumentParser) -> None:
     parser.allow_abbrev = False  # Or `--password hunter2` would be read as `--password-stdin hunter2`.
-    parser.add_argument("url", nargs="?", metavar="URL", help="default: TOOLBOOTH_URL, or your last login's")
+    options.add_url(parser)
     parser.add_argument("--email")
     parser.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")

@@ -1,13 +1,13 @@
 from argparse import ArgumentParser, Namespace
 
 from toolbooth_cli import config, logins
-from toolbooth_cli.commands import results
+from toolbooth_cli.commands import options, results
 from toolbooth_cli.problems import Problem
 from toolbooth_cli.session import chosen_url
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("url", nargs="?", metavar="URL", help="default: TOOLBOOTH_URL, or your last login's")
+    options.add_url(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
     parser.set_defaults(run=_log_out)
 

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from toolbooth import money
+from toolbooth_cli import prices, terminal
 
 Run = Callable[[Namespace], int | None]
 
@@ -50,8 +51,26 @@ class Tasks:
         return Tasks(self.plain(name, summary))
 
 
+def add_url(parser: ArgumentParser) -> None:
+    parser.add_argument("url", nargs="?", metavar="URL", help="default: TOOLBOOTH_URL, or your last login's")
+
+
+def add_status(parser: ArgumentParser, usual: str, *others: str) -> None:
+    """For a list. `chosen_status` reads it."""
+    parser.add_argument("--status", choices=[usual, *others, "any"], default=usual, help=f"default: {usual}")
+
+
+def chosen_status(arguments: Namespace) -> str | None:
+    return None if arguments.status == "any" else str(arguments.status)
+
+
 def add_yes(parser: ArgumentParser) -> None:
     parser.add_argument("--yes", "-y", action="store_true", help="do not ask first")
+
+
+def confirm(arguments: Namespace, question: str) -> None:
+    if not arguments.yes:
+        terminal.confirm(question)
 
 
 def count(text: str) -> int:
@@ -69,7 +88,7 @@ def dollars(text: str) -> str:
 
 def most_credits(text: str) -> int:
     """A limit in dollars, rounded down to the marketplace's credits."""
-    return money.parse_usd(dollars(text)) // money.PRICE_STEP_MICROS
+    return money.parse_usd(dollars(text)) // prices.MICROS_PER_CREDIT
 
 
 def tool_name(text: str) -> tuple[str, str]:

@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
-from toolbooth import money
 from toolbooth_cli import terminal
 from toolbooth_cli.api import Json
 
@@ -47,10 +46,6 @@ def done(arguments: Namespace, item: Json, sentence: str, *, secret: str | None 
         terminal.say(secret)
     else:
         terminal.say(sentence)
-
-
-def price(credits: int) -> str:
-    return f"${money.format_usd(credits * money.PRICE_STEP_MICROS)}"
 
 
 def _values(item: Json, columns: Columns) -> dict[str, object]:

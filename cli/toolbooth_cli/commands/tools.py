@@ -65,6 +65,5 @@ def _test(arguments: Namespace) -> Exit | None:
 
 def _delete(arguments: Namespace) -> None:
     owner, name = Session(arguments).owner, "/".join(arguments.tool)
-    if not arguments.yes:
-        terminal.confirm(f"Delete {name}?")
+    options.confirm(arguments, f"Delete {name}?")
     results.done(arguments, owner.delete(route("/api/tools/{}/{}", *arguments.tool)), f"Deleted {name}.")

@@ -5,9 +5,8 @@ import uuid
 from datetime import UTC, datetime, timedelta
 
 from toolbooth import money
-from toolbooth_cli import auditing
+from toolbooth_cli import auditing, prices
 from toolbooth_cli.api import Json, route
-from toolbooth_cli.commands.results import price
 from toolbooth_cli.doctor.patient import Patient, Skipped, require
 from toolbooth_cli.problems import Exit, Problem
 
@@ -26,7 +25,7 @@ def search(patient: Patient) -> str:
 def paid_call(patient: Patient) -> str:
     agent, text = patient.agent, uuid.uuid4().hex
     credits = agent.get(f"/api/tools/{PAID_TOOL}")["price_credits_per_call"]
-    micros = credits * money.PRICE_STEP_MICROS
+    micros = credits * prices.MICROS_PER_CREDIT
     granted = _grant_if_short(patient, micros)
 
     def call() -> Json:
@@ -54,7 +53,8 @@ def paid_call(patient: Patient) -> str:
     if not micros:
         return f"{PAID_TOOL} works. It is free here, so no money moved."
     _require_charge(patient, job, micros)
-    return f"Paid {price(credits)}{' of granted credit' if granted else ''}, once, and the ledger shows it."
+    source = " of granted credit" if granted else ""
+    return f"Paid ${prices.usd(credits)}{source}, once, and the ledger shows it."
 
 
 def mcp(patient: Patient) -> str:

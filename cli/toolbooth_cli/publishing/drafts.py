@@ -8,6 +8,7 @@ import re
 from decimal import Decimal
 
 from toolbooth import money
+from toolbooth_cli import prices
 from toolbooth_cli.api import Json
 from toolbooth_cli.publishing.documents import Items, Members
 from toolbooth_cli.publishing.faults import Fault
@@ -63,6 +64,6 @@ def _credits(price: object, line: int) -> int:
         micros = money.parse_usd(f"{price:f}" if isinstance(price, Decimal) else str(price).removeprefix("$"))
     except ValueError as error:
         raise Fault(line, f"price_usd {error}.") from None
-    if micros % money.PRICE_STEP_MICROS:
-        raise Fault(line, f"price_usd must be a multiple of {money.format_usd(money.PRICE_STEP_MICROS)}.")
-    return micros // money.PRICE_STEP_MICROS
+    if micros % prices.MICROS_PER_CREDIT:
+        raise Fault(line, f"price_usd must be a multiple of {prices.usd(1)}.")
+    return micros // prices.MICROS_PER_CREDIT

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 
-from toolbooth_cli import terminal
 from toolbooth_cli.api import route
 from toolbooth_cli.commands import options, results
 from toolbooth_cli.session import Session
@@ -50,8 +49,7 @@ def _change(arguments: Namespace) -> None:
 
 def _reset(arguments: Namespace) -> None:
     owner = Session(arguments).owner
-    if not arguments.yes:
-        terminal.confirm(f"Replace {arguments.username}'s password, and end their logins?")
+    options.confirm(arguments, f"Replace {arguments.username}'s password, and end their logins?")
     made = owner.post(route("/api/admin/accounts/{}/reset-password", arguments.username))
     results.done(arguments, made, "The new password is shown this once:", secret=made["password"])
 

@@ -1,6 +1,6 @@
 """Payouts and refunds: what the platform owes. Toolbooth sends no money, and only keeps the record."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
 from toolbooth_cli import terminal
 from toolbooth_cli.api import route
@@ -25,26 +25,20 @@ _PAYER = {
 
 def declare(tasks: options.Tasks) -> None:
     payouts = tasks.group("payouts", "review what providers have asked for")
-    _add_status(payouts.add_list("list payouts", _list_payouts), "requested", "paid", "rejected")
+    options.add_status(payouts.add_list("list payouts", _list_payouts), "requested", "paid", "rejected")
     payouts.add("show", "show a payout, and whose money it was", _review, "payout")
     paid = payouts.add("mark-paid", "record that you have sent it", _decide, "payout", status="paid")
     rejected = payouts.add("reject", "return it to their earnings", _decide, "payout", status="rejected")
 
     refunds = tasks.group("refunds", "see what is owed to x402 payers")
-    _add_status(refunds.add_list("list refunds", _list_refunds), "owed", "paid")
+    options.add_status(refunds.add_list("list refunds", _list_refunds), "owed", "paid")
     refunded = refunds.add("mark-paid", "record that you have sent it", _refund, "job")
     for parser in (paid, rejected, refunded):
         parser.add_argument("--note", default="", help="such as the transfer's reference")
 
 
-def _add_status(parser: ArgumentParser, *statuses: str) -> None:
-    parser.add_argument(
-        "--status", choices=[*statuses, "any"], default=statuses[0], help=f"default: {statuses[0]}"
-    )
-
-
 def _list(arguments: Namespace, kind: str, columns: results.Columns) -> None:
-    status = None if arguments.status == "any" else arguments.status
+    status = options.chosen_status(arguments)
     items = Session(arguments).owner.each(f"/api/admin/{kind}", kind, status=status)
     results.table(arguments, items, columns, empty=f"No {kind} are {status or 'recorded'}.")
 
