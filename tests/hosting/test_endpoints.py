@@ -1,12 +1,14 @@
 """Managing agent endpoints: each default, range and error of Aerostack's reference."""
 
+import itertools
 import json
 
 import pytest
 from jsonschema import Draft202012Validator
 
-from tests.support.aimock import says
+from tests.support.aimock import fails, says
 from tests.support.clients import SECRET, Client, User, expect, unique
+from tests.support.faults import DOWN, PASS
 from toolbooth.hosting import endpoints, history
 from toolbooth.paging import Position
 from toolbooth.storage import table, writes
@@ -177,6 +179,14 @@ def test_owner_may_test_ten_times_a_minute_and_is_not_charged_the_price(buyer, a
     )
 
 
+def test_failed_test_keeps_the_references_status_and_has_its_error(buyer, aimock):
+    aimock.script(fails(400, "No such model."))
+    hosted = buyer.host(aimock.model)
+    expect(buyer.post(f"{hosted.path}/test", {"input": "Hi"}), 502)
+    [run] = buyer.every(f"{hosted.path}/runs", "runs")
+    assert (run["status"], run["output"], "No such model." in run["error"]) == ("test", None, True)
+
+
 def test_deleting_an_endpoint_removes_its_runs_however_many(owner, aimock, sweep, monkeypatch):
     hosted = owner.host(aimock.model)
     stored = endpoints.get(owner.id, hosted.id)
@@ -226,3 +236,10 @@ def test_templates_are_listed_for_anyone_and_each_makes_an_endpoint(anyone, owne
         Draft202012Validator.check_schema(made["output_schema"] or {})
     assert min(each["popularity"] for each in listed()) >= 1
     expect(owner.post(PATH, {**form, "template_id": "tpl_none"}), 400)
+
+
+@pytest.mark.usefixtures("impatient")
+def test_secrets_are_shown_though_the_templates_use_cannot_be_counted(owner, form, dynamo):
+    template = owner.get(f"{PATH}/templates/list").json()["templates"][0]["id"]
+    dynamo.inject(itertools.chain([PASS], itertools.repeat(DOWN)))
+    assert expect(owner.post(PATH, {**form, "template_id": template}), 201)["api_key"].startswith("aek_")

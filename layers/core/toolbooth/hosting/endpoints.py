@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from toolbooth import clock, ids, money, slugs
 from toolbooth.catalog import schemas
-from toolbooth.errors import Conflict, Forbidden, NotFound, Unauthenticated, Unavailable
+from toolbooth.errors import Conflict, Forbidden, NotFound, Unauthenticated, Unavailable, blaming
 from toolbooth.hosting import brains
 from toolbooth.hosting.answers import Format
 from toolbooth.hosting.brains import Brain
@@ -15,7 +15,7 @@ from toolbooth.storage import purges, table, writes
 from toolbooth.storage.records import Key, Record
 from toolbooth.storage.writes import Write
 from toolbooth.vault.held import Slot
-from toolbooth.webhooks import webhooks
+from toolbooth.webhooks import signatures
 from toolbooth.workspaces import workspaces
 
 KEY_PREFIX = "aek_"
@@ -79,11 +79,12 @@ class Secrets(NamedTuple):
 
     @classmethod
     def new(cls) -> "Secrets":
-        return cls(ids.new_token(KEY_PREFIX), webhooks.new_secret())
+        return cls(ids.new_token(KEY_PREFIX), signatures.new_secret())
 
 
 def create(account_id: str, fields: Mapping[str, Any], model: Mapping[str, Any]) -> tuple[Endpoint, Secrets]:
-    workspaces.get(account_id, fields["workspace_id"])
+    with blaming("workspace_id"):
+        workspaces.get(account_id, fields["workspace_id"])
     endpoint_id, secrets, now_ms = ids.prefixed("aep_"), Secrets.new(), clock.now_ms()
     brain, sealed = brains.configured(Brain(slot=brains.slot(account_id, endpoint_id)), model)
     endpoint = Endpoint(
