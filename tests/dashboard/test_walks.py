@@ -10,7 +10,7 @@ import sys
 import threading
 from decimal import Decimal
 
-from tests.support.aimock import says, uses
+from tests.support.aimock import fails, name_of, says, uses
 from tests.support.clients import PASSWORD, SECRET, Client, expect, ref, unique
 from tests.support.dashboard import expect_on_page
 from tests.support.tools import require
@@ -138,6 +138,18 @@ def test_owner_connects_a_provider_and_pauses_the_agent(app, buyer, provider):
     app.submit({"Most calls": "1", "Window": ["Each month"]}, "Save")
     assert [proxy.get("/user").status_code for _ in range(2)] == [200, 429]
     app.page.refusals = [400]
+
+
+def test_failed_test_of_an_endpoint_shows_that_it_failed_and_names_its_tools(app, buyer, tool, aimock):
+    aimock.script(uses(tool), fails(400))
+    hosted = buyer.host(aimock.model, tool)
+    expect(buyer.post(f"{hosted.path}/test", {"input": "Hi"}), 502)
+
+    app.log_in(buyer, f"/endpoints/{hosted.id}")
+
+    assert [text.lower() for text in app.front.locator("td .badge").all_inner_texts()] == ["test", "error"]
+    app.press("Details")
+    app.sees(name_of(tool))
 
 
 def test_builder_makes_an_endpoint_from_a_template_and_watches_it_run(app, buyer, tool, provider, aimock):

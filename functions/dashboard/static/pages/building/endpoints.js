@@ -114,7 +114,7 @@ export async function detail({ id }) {
 function runsTable(path) {
   const columns = [
     ["Input", (run) => twoLines(h("span.clamp", run.input), run.error)],
-    ["Status", (run) => badge(run.status)],
+    ["Status", (run) => [badge(run.status), run.status === "test" && run.error && [" ", badge("error")]]],
     ["Tokens", (run) => (run.tokens_input + run.tokens_output).toLocaleString("en"), "number"],
     ["Token cost", (run) => (run.cost_cents == null ? null : usd(fromCents(run.cost_cents))), "number"],
     ["When", (run) => when(run.created_at), "number"],
@@ -125,7 +125,7 @@ function runsTable(path) {
 
 function inspect(run) {
   const tools = JSON.parse(run.tool_calls ?? "[]").map(
-    ({ tool, success }) => `${tool}${success ? "" : " (failed)"}`,
+    ({ name, success }) => `${name}${success ? "" : " (failed)"}`,
   );
   dialog(
     "Run",
