@@ -15,6 +15,7 @@ from tests.support.tools import ROOT, public_data
 from toolbooth.catalog.directory import Directory
 from toolbooth.search import meaning
 from toolbooth.search.finder import Finder
+from toolbooth.storage import snapshots
 
 ENDPOINT = "https://tools.example.com/run"
 
@@ -135,6 +136,13 @@ def test_tool_is_found_at_once_by_words_that_it_does_not_have_and_is_gone_at_onc
 
     expect(seller.delete(tool), 200)
     assert ref not in slugs(anyone, "a drink to go with lunch")
+
+
+def test_restored_table_starts_from_no_snapshot_of_the_old_one(configure):
+    snapshots.write("probe", b"old")
+    assert snapshots.read("probe") == b"old"
+    configure(table="restored")
+    assert snapshots.read("probe") is None
 
 
 def test_new_process_embeds_and_reads_only_what_changed_since_the_snapshot(seller, work, monkeypatch, dynamo):

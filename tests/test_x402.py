@@ -7,7 +7,8 @@ from base64 import b64decode, b64encode
 from decimal import Decimal
 from itertools import repeat
 
-import jwt
+import jwtfrom uuid import UUID
+
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from x402.mechanisms.evm.default_assets import DEFAULT_ASSETS
@@ -154,6 +155,15 @@ def test_known_networks_agree_with_the_sdk():
         assert DEFAULT_ASSETS[network][0].items() >= {"decimals": 6, **facts}.items() - {
             ("v1_name", facts["v1_name"])
         }
+
+
+def test_provider_knows_a_wallet_by_one_uuid(anyone, chain, signed, tool, provider, seller):
+    stranger = chain.wallet(CENT)
+    for payer in ((), (stranger,), ()):
+        expect(anyone.post(tool, {}, headers=signed(tool, *payer)), 200)
+    first, other, again = told = [got.headers["X-AgentPatch-Caller-Id"] for got in provider.received]
+    assert UUID(first) == UUID(again) != UUID(other)
+    assert [sale["caller_id"] for sale in seller.every("/api/earnings/calls", "calls")] == told
 
 
 def test_one_authorization_sent_eight_times_in_any_spelling_runs_once(anyone, signed, tool, provider, taken):

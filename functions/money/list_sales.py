@@ -25,7 +25,7 @@ class Sale(View):
         return cls(
             job_id=job.id,
             tool=job.tool_ref,
-            caller_id=job.account_id,
+            caller_id=job.caller_id,
             status=job.status,
             error=job.error,
             test=job.trial,

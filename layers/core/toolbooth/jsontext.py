@@ -68,6 +68,11 @@ def dumps(value: Any, *, sort_keys: bool = False, ascii_only: bool = False) -> s
     return simplejson.dumps(value, ensure_ascii=ascii_only, separators=(",", ":"), sort_keys=sort_keys)
 
 
+def as_text(value: Any) -> str:
+    """A string as it is, and anything else as JSON."""
+    return value if isinstance(value, str) else dumps(value)
+
+
 def verbatim(text: str | None) -> Any:
     """Stands in a value for JSON text that `dumps` must write as it is."""
     return None if text is None else simplejson.RawJSON(text)

@@ -2,6 +2,7 @@
 
 import time
 from typing import Literal
+from uuid import NAMESPACE_URL, uuid5
 
 from toolbooth import clock, ids
 from toolbooth.accounts.instances import Instance
@@ -127,6 +128,11 @@ class Job(Record):
             return filing | due(self.key, self.overdue_ms)
         days = settings().job_retention_days if self.gate in ("key", "x402") else 1
         return filing | discard_after(self.finished_ms + days * clock.DAY)
+
+    @property
+    def caller_id(self) -> str:
+        """As its provider knows the caller: a UUID, which a wallet's own id is not."""
+        return str(uuid5(NAMESPACE_URL, self.account_id)) if self.gate == "x402" else self.account_id
 
     @property
     def is_builtin(self) -> bool:

@@ -81,15 +81,11 @@ def _reserve(
 
 def _repeat(caller: Caller | Guest, order: Order) -> Receipt | None:
     if isinstance(caller, Caller):
-        job, balance_micros = (
-            idempotency.earlier_job(order, caller.agent.id),
-            caller.wallet.balance_micros(clock.now_ms()),
-        )
+        job = idempotency.earlier_job(order, caller.agent.id)
+        balance_micros = caller.wallet.balance_micros(clock.now_ms())
     else:
-        job, balance_micros = (
-            idempotency.earlier_job(order, guests.AGENT_ID) or guests.earlier_job(caller, order),
-            0,
-        )
+        job = idempotency.earlier_job(order, guests.AGENT_ID) or guests.earlier_job(caller, order)
+        balance_micros = 0
     if job is None:
         return None
     with suppress(Unavailable):

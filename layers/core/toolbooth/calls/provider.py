@@ -50,9 +50,9 @@ def invoke(job: Job, order: Order, listing: Listing, keys: Keys) -> Exchange:
     vendor_token = keys.signer.sign(
         iss=order.base_url,
         aud=[job.tool_id, job.tool_ref],
-        sub=job.account_id,
+        sub=job.caller_id,
         job_id=job.id,
-        caller_id=job.account_id,
+        caller_id=job.caller_id,
         instance_id=job.instance.id if job.instance else None,
     )
     headers = {
@@ -62,7 +62,7 @@ def invoke(job: Job, order: Order, listing: Listing, keys: Keys) -> Exchange:
         "X-AgentPatch-Callback": f"{job.url(order.base_url)}/callback",
         "X-AgentPatch-Callback-Token": keys.callback_token,
         "X-AgentPatch-Timestamp": timestamp,
-        "X-AgentPatch-Caller-Id": job.account_id,
+        "X-AgentPatch-Caller-Id": job.caller_id,
         "X-Toolbooth-Deadline": str(job.deadline_ms // clock.SECOND),
     }
     if secret := keys.endpoint_secret:
@@ -110,7 +110,7 @@ def _message(reply: Reply) -> str:
     if isinstance(message, dict):
         message = message.get("message", message)
     if message is not None:
-        return message if isinstance(message, str) else jsontext.dumps(message)
+        return jsontext.as_text(message)
     text = reply.body[: 4 * MAX_ERROR_LENGTH].decode(errors="replace").strip()
     return "" if text.startswith("<") else text
 
