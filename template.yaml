@@ -264,6 +264,7 @@ Globals:
         TOOLBOOTH_MCP_CALLS_PER_HOUR: !Ref McpCallsPerHour
         TOOLBOOTH_PUBLIC_RUNS_PER_MINUTE: !Ref PublicRunsPerMinute
         POWERTOOLS_SERVICE_NAME: !Ref AWS::StackName
+        PYDANTIC_DISABLE_PLUGINS: __all__  # Or a cold start reads every package's entry points.
 
 Resources:
   # -------------------- The API and the code
@@ -2788,7 +2789,7 @@ Resources:
   FaultsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: Requests are failing through our own fault. A failing provider does not count.
+      AlarmDescription: A request ended in 500 or 503, or a worker crashed. A failing provider does not count.
       Namespace: Toolbooth
       MetricName: Faults
       Dimensions: [{Name: service, Value: !Ref AWS::StackName}]

@@ -53,6 +53,12 @@ def new_user(deployment, admin):
     return make
 
 
+def test_lost_password_is_recovered_with_aws_credentials(deployment, new_user):
+    user = new_user()
+    password = deployment.admin_command("recover", "--username", user.username).stdout.split()[-1]
+    expect(Client(deployment.url).post("/api/auth/login", {"email": user.email, "password": password}), 200)
+
+
 @pytest.mark.usefixtures("admin")
 def test_deployment_is_closed_to_strangers_and_to_a_second_bootstrap(deployment):
     form = {"username": "stranger", "email": "stranger@example.com", "password": "a long password"}

@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.tools import ROOT
 
 INVOKE = """
@@ -38,3 +40,11 @@ def test_call_logs_one_line_and_its_metrics_and_nothing_private(buyer, seller, p
     assert (metrics["service"], metrics["Calls"]) == (os.environ["POWERTOOLS_SERVICE_NAME"], [1])
     private = ("planted", buyer.agent.token, sent["X-AgentPatch-Callback-Token"], sent["Authorization"][7:])
     assert [each for each in private if each in logged] == []
+
+
+def test_worker_that_crashes_counts_as_a_fault(work, monkeypatch, capsys):
+    monkeypatch.setenv("POWERTOOLS_METRICS_DISABLED", "false")
+    monkeypatch.setattr("toolbooth.sweeper.sweep", lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        work("sweep")
+    assert '"Faults":[1.0]' in capsys.readouterr().out

@@ -12,6 +12,4 @@ class NewPassword(View):
 @endpoint(auth=admin)
 def handler(_: Account, username: str) -> NewPassword:
     """Give an account a random password, shown this once, and end its login tokens."""
-    password = passwords.generate()
-    passwords.replace(accounts.named(username), password)
-    return NewPassword(password=password)
+    return NewPassword(password=passwords.reset(accounts.named(username)))

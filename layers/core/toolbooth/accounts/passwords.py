@@ -44,6 +44,11 @@ def change(account: Account, current: str, new: str) -> Account:
     return replace(account, new)
 
 
+def reset(account: Account) -> str:
+    replace(account, password := generate())
+    return password
+
+
 def replace(account: Account, password: str) -> Account:
     """Set the password, and end every login token issued before."""
     change = "SET #password_hash = :hash ADD #login_epoch :one"

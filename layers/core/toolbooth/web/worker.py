@@ -17,7 +17,11 @@ def worker(handler: Callable[[Event], Event]) -> Callable[[Event, LambdaContext]
     @wraps(handler)
     def invoke(event: Event, context: LambdaContext) -> Event:
         with telemetry.request_scope(context.aws_request_id):
-            return handler(event)
+            try:
+                return handler(event)
+            except Exception:
+                telemetry.measure(Faults=1)
+                raise
 
     return invoke
 
