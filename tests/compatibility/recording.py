@@ -7,6 +7,7 @@ from tests.compatibility.releases import FOLDER, PROVIDER_URL, RECEIVER_URL
 from tests.support.aimock import says
 from tests.support.clients import PASSWORD, SECRET, Admin, Client, User, eventually, expect, ref, visit
 from tests.support.facilitator import Facilitator
+from tests.support.faults import CONFLICT
 from tests.support.owners import Owner
 from tests.support.payers import sign
 from tests.support.steps import ASK, call
@@ -24,7 +25,7 @@ LISTS = """
 ADMIN_LISTS = "accounts invitations payouts issues bridges refunds"
 
 
-def test_record(stack, chain, fence, provider, receiver, aimock, configure, sweep, monkeypatch):
+def test_record(stack, chain, fence, provider, receiver, aimock, configure, sweep, dynamo, monkeypatch):
     fence.admit(aimock.url, chain.url)
     fence.alias(provider, PROVIDER_URL)
     fence.alias(receiver, RECEIVER_URL)
@@ -47,6 +48,7 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
         pay_and_be_owed(anyone, chain.wallet(1_000_000), owner.tool, provider)
     owner.with_everything_in(["{issue_id} {credential_id} {hook_id} {target_id} {product} {run_id}"])
     provider.answers(202, {})
+    dynamo.inject([CONFLICT] * aws.CONFLICTS_BEFORE_YIELDING)  # So that its hold is in a lane.
     known["pending_job_id"] = expect(user.agent.post(owner.tool, {}), 202)["job_id"]
     known["callback_token"] = provider.received[-1].headers["X-AgentPatch-Callback-Token"]
     owner.approval_id()

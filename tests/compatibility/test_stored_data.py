@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from pydantic import ValidationError
 
 import toolbooth
 from tests.compatibility import releases
@@ -33,7 +32,7 @@ def kinds():
 def opened(item):
     """As each kind of record that would be stored under its key."""
     for kind in kinds():
-        with suppress(ValidationError):
+        with suppress(ValueError, KeyError):
             if not inspect.isabstract(kind) and (record := kind.from_item(item)).key == Key.of(item):
                 yield record
 
