@@ -40,7 +40,7 @@ bench: .venv/dev-installed .venv-peer/installed ## Measure speed and cost, again
 deploy: .venv/installed $(SAM) ## Build and deploy to the AWS account of your credentials.
 	@python3.13 -c "" 2>/dev/null || echo "Warning: with no python3.13 on PATH, the layer gets no bytecode, and cold starts are slower." >&2
 	$(SAM) build
-	$(SAM) deploy $(ARGS)
+	@$(SAM) deploy $(ARGS)
 
 clean:
 	rm -rf .venv .venv-sam .venv-peer tests/node_modules .aws-sam .*_cache

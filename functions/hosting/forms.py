@@ -77,7 +77,7 @@ def input_of(request: Request) -> str:
         {name: value for name, value in fields.items() if name != "callback_url"} if fields else body.value
     )
     given = next((each for each in named or [whole] if each not in (None, "", {}, [])), "")
-    text = given if isinstance(given, str) else jsontext.dumps(given)
+    text = jsontext.as_text(given)
     if not text.strip():
         raise Invalid("Input required. Send it as input, message, text or prompt.", field="input")
     return text

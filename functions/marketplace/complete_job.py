@@ -34,7 +34,7 @@ def handler(job: Job, body: Callback) -> Acknowledged:
     """Take a provider's result for a job that it accepted."""
     if body.status == "failed":
         error = body.error or "The tool failed, and gave no reason."
-        job = callbacks.fail(job, error if isinstance(error, str) else jsontext.dumps(error))
+        job = callbacks.fail(job, jsontext.as_text(error))
     elif "output" in body.given():
         job = callbacks.succeed(job, body.output)
     else:

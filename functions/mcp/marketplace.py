@@ -8,7 +8,7 @@ from functions import gates
 from functions.mcp.forms import Arguments, Invocation, JobId, Named, Search
 from toolbooth import clock, ids, jsontext, money, throttle
 from toolbooth.accounts.callers import Caller
-from toolbooth.budgets import rooms, windows
+from toolbooth.budgets import caps, rooms
 from toolbooth.calls import jobs, path
 from toolbooth.calls.guests import Guest
 from toolbooth.calls.jobs import Job
@@ -172,11 +172,8 @@ class Marketplace:
     def _balance(self) -> Result:
         assert self.caller
         budget, now_ms = rooms.deducted(self.caller.budget), clock.now_ms()
-        spent = {str(window.period): budget.spent_micros.get(window.name, 0) for window in windows.at(now_ms)}
-        left = {
-            cap: money.format_usd(max(most - spent.get(cap, 0), 0))
-            for cap, most in budget.caps_micros.items()
-        }
+        under_caps = budget.caps_micros | caps.left(budget, now_ms)
+        left = {cap: money.format_usd(micros) for cap, micros in under_caps.items()}
         balance = tallies.collected_wallet(self.caller.account.id).balance_micros(now_ms)
         return results.of_value({"balance_usd": money.format_usd(balance), "left_under_caps_usd": left})
 

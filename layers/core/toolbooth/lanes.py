@@ -46,9 +46,8 @@ def opening(
     """The writes that open a lane for calls of about this price. There are none if too little is left."""
     pocket = wallet.next_pocket(now_ms)
     credit = _share(wallet.pockets[pocket], price_micros)
-    room_micros = min(
-        [MOST_CALLS * price_micros, *(_share(each, price_micros) for each in caps.left(budget, now_ms))]
-    )
+    shares = [_share(micros, price_micros) for micros in caps.left(budget, now_ms).values()]
+    room_micros = min([MOST_CALLS * price_micros, *shares])
     if len(wallet.lanes) >= MAX_LANES or not room_micros or (needs_credit and not credit):
         return [], []
     room = Room(

@@ -140,7 +140,7 @@ class _Reader:
         key = self._node(event, depth + 1)
         if isinstance(key, dict | list):
             _refuse(event, "a key is a list, a mapping or a tagged value, which JSON cannot hold")
-        return key if isinstance(key, str) else jsontext.dumps(key)
+        return jsontext.as_text(key)
 
     def _scalar(self, event: Any) -> Any:
         text = event.value

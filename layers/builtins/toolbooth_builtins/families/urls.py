@@ -104,7 +104,7 @@ def url_build(
     parameters (WHATWG URL Standard)."""
     url = _parse(base, "base")
     if segments:
-        names = [_written(segment) for segment in segments]
+        names = [jsontext.as_text(segment) for segment in segments]
         _bound(sum(map(len, names)))
         if {".", ".."} & set(names):
             raise Invalid("segments may not hold `.` or `..`, which no escape keeps from moving up the path.")
@@ -216,7 +216,7 @@ def _pairs(params: Parameters) -> Iterator[tuple[str, str]]:
     size = 0
     for name, given in params.items():
         for value in given if isinstance(given, list) else [] if given is None else [given]:
-            _bound(size := size + len(name) + len(text := _written(value)) + 2)
+            _bound(size := size + len(name) + len(text := jsontext.as_text(value)) + 2)
             yield name, text
 
 
@@ -261,8 +261,8 @@ def uri_template_expand(
 def _template_value(value: Scalar | list[Scalar] | dict[str, Scalar]) -> Any:
     if isinstance(value, dict):
         # The library sorts a dict, but keeps the order of pairs.
-        return [(name, _written(member)) for name, member in value.items()]
-    return [_written(item) for item in value] if isinstance(value, list) else _written(value)
+        return [(name, jsontext.as_text(member)) for name, member in value.items()]
+    return [jsontext.as_text(item) for item in value] if isinstance(value, list) else jsontext.as_text(value)
 
 
 def _parse(text: str, field: str) -> URL:
@@ -286,10 +286,6 @@ def _set_fields(url: URL, fields: list[str]) -> None:
 
 def _name(field: str) -> str:
     return unquote_plus(field.partition("=")[0])
-
-
-def _written(value: Scalar) -> str:
-    return value if isinstance(value, str) else jsontext.dumps(value)
 
 
 def _bound(characters: int) -> None:

@@ -42,10 +42,10 @@ def require_affordable_call(budget: Budget, micros: int) -> None:
         raise _over(budget, "call", micros)
 
 
-def left(budget: Budget, now_ms: int) -> list[int]:
+def left(budget: Budget, now_ms: int) -> dict[str, int]:
     """Under each cap on a window."""
-    capped = [window for window in windows.at(now_ms) if window.period in budget.caps_micros]
-    return [budget.caps_micros[each.period] - budget.spent_micros.get(each.name, 0) for each in capped]
+    spent = {str(window.period): budget.spent_micros.get(window.name, 0) for window in windows.at(now_ms)}
+    return {cap: max(most - spent[cap], 0) for cap, most in budget.caps_micros.items() if cap in spent}
 
 
 def spend(

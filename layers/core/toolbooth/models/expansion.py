@@ -138,7 +138,7 @@ class Expansion:
         return node
 
     def _is_small(self, value: Any) -> bool:
-        size = len(value if isinstance(value, str) else jsontext.dumps(value))
+        size = len(jsontext.as_text(value))
         self._spend(10 + (min(size, MAX_VALUE_CHARACTERS) if isinstance(value, str) else size))
         return size <= MAX_VALUE_CHARACTERS
 

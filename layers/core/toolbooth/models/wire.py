@@ -137,7 +137,7 @@ def objects(parent: Json, name: str) -> list[Json]:
 
 def as_text(arguments: Any) -> str:
     """Some servers send arguments as JSON text, and some as a value."""
-    return "" if arguments is None else arguments if isinstance(arguments, str) else jsontext.dumps(arguments)
+    return "" if arguments is None else jsontext.as_text(arguments)
 
 
 def without(parent: Json, name: str) -> Json:

@@ -67,7 +67,7 @@ def literal(host: str) -> Address | None:
 
 
 def is_allowed(address: Address) -> bool:
-    if address.is_loopback:
+    if address.is_loopback and not getattr(address, "ipv4_mapped", None):  # Pythons differ on the mapped one.
         return settings().allow_loopback
     # `is_global` alone passes multicast, NAT64 and IPv4-mapped addresses.
     if address.is_multicast or (address.version == 6 and address not in _GLOBAL_UNICAST):

@@ -49,10 +49,8 @@ class DynamoDb:
 
     def signed_headers(self, name: str, body: bytes) -> dict[str, str]:
         """Signature Version 4, for a POST to the root. A test holds it to botocore's."""
-        credentials, now = (
-            self._credentials.get_frozen_credentials(),
-            time.strftime("%Y%m%dT%H%M%SZ", time.gmtime()),
-        )
+        credentials = self._credentials.get_frozen_credentials()
+        now = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
         headers = {  # In the order in which they are signed.
             "Content-Type": "application/x-amz-json-1.0",
             "Host": self._host,

@@ -37,11 +37,7 @@ def rewritten(schema: Any, *, ours: bool = False) -> dict[str, Any]:
     """References are written out, except that one of `ours` may point among the document's components."""
     try:
         return _Rewriter(schema, ours).node(schema, ())
-    except (
-        TypeError,
-        AttributeError,
-        LookupError,
-    ):  # A reference can lead to what was never checked as a schema.
+    except (TypeError, AttributeError, LookupError):  # A reference can lead to what is no schema.
         if ours:
             raise
         return {}

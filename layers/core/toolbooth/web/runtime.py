@@ -12,9 +12,10 @@ import sys
 import traceback
 from collections.abc import Iterator
 from http.client import HTTPConnection
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
-from toolbooth.web.endpoint import Endpoint
+if TYPE_CHECKING:
+    from toolbooth.web.endpoint import Endpoint
 
 _API = "/2018-06-01/runtime"
 _ERROR_TYPE = "Lambda-Runtime-Function-Error-Type"
@@ -26,10 +27,12 @@ _STREAMING = {
 }
 
 
-def load(handler_name: str) -> Endpoint:
+def load(handler_name: str) -> "Endpoint":
     module, _, attribute = handler_name.rpartition(".")
     gc.disable()  # Imports make many objects and little garbage, so collecting now only slows a cold start.
     try:
+        from toolbooth.web.endpoint import Endpoint
+
         handler = getattr(importlib.import_module(module), attribute)
     finally:
         gc.freeze()
@@ -39,7 +42,7 @@ def load(handler_name: str) -> Endpoint:
     return handler
 
 
-def serve(api: HTTPConnection, handler: Endpoint) -> None:
+def serve(api: HTTPConnection, handler: "Endpoint") -> None:
     """Take one invocation, and answer it."""
     api.request("GET", f"{_API}/invocation/next")
     invocation = api.getresponse()

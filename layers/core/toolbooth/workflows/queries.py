@@ -52,7 +52,7 @@ class _Functions(Functions):
     @signature({"types": []})
     def _func_to_string(self, given: Any) -> str:
         size_of(given)
-        return given if isinstance(given, str) else jsontext.dumps(given)
+        return jsontext.as_text(given)
 
     @signature({"types": []})
     def _func_type(self, given: Any) -> str:

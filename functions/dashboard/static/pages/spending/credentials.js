@@ -137,7 +137,7 @@ function connect(provider, agents) {
       });
     } catch (error) {
       await remove(`/api/credentials/${credential.id}`); // Or each try would leave a copy behind.
-      throw error.code === "wrong_destination" ? Object.assign(error, { field: "origin" }) : error;
+      throw error;
     }
   }
   formDialog(`Connect ${provider.name}`, {
