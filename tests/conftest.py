@@ -1,6 +1,7 @@
 """One local stack serves each test process. Tests reach it over HTTP, each with accounts of its own."""
 
 import os
+import signal
 import sys
 import time
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ from toolbooth_cli.local import stack as local_stack
 
 emulator.isolate()
 os.environ["SAM_CLI_TELEMETRY"] = "0"
+# A shell that starts the tests in the background ignores Ctrl-C for them, and children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 RECURSION_LIMIT = sys.getrecursionlimit()
 
 

@@ -9,6 +9,7 @@ from tests.support.clients import at_once, expect, from_now, ref
 from tests.support.faults import CONFLICT, LOST_REPLY, PASS
 from toolbooth import clock
 from toolbooth.ledger import wallets
+from toolbooth.storage import table, writes
 
 JAM = [CONFLICT] * 3
 
@@ -127,7 +128,7 @@ def test_lane_serves_no_hour_but_its_own(buyer, tool, open_lane, later):
     open_lane(buyer)
     with later(3600):
         expect(buyer.agent.post(tool, {}), 200)
-        assert (buyer.spent()["hour"], lanes_of(buyer)) == ("0.01", {})
+        assert buyer.spent()["hour"] == "0.01"
 
 
 def test_hold_that_outlives_its_lane_and_its_budget_is_released(
@@ -158,17 +159,22 @@ def test_credit_in_a_lane_expires_with_its_grant(new_user, admin, tool, open_lan
         sweep()
         assert (buyer.money(), len(lanes_of(buyer))) == ((0, 0), 1)
         expect(buyer.agent.post(tool, {}), 402)
-        assert lanes_of(buyer) == {}
+    with later(151):
+        sweep()
+    assert [grant["withdrawn_usd"] for grant in buyer.every("/api/grants", "grants")] == ["0.99"]
     expired = [entry["legs_usd"].get("expired", 0) for entry in buyer.every("/api/ledger", "entries")]
     assert sum(map(Decimal, expired)) == Decimal("0.99")
     admin.assert_balanced()
 
 
 @pytest.mark.parametrize("terms", [{}, {"expires_at": "2099-01-01T00:00:00Z"}])
-def test_revoking_a_grant_takes_its_credit_out_of_the_lanes(new_user, admin, tool, open_lane, terms):
+def test_revoking_a_grant_empties_the_lanes_and_no_new_one_opens(
+    new_user, admin, tool, dynamo, open_lane, terms
+):
     buyer = new_user()
     grant = admin.grant(buyer, "1", **terms)
     open_lane(buyer)
+    dynamo.inject([PASS, PASS, lambda: expect(buyer.agent.post(tool, {}), 200), *JAM])
     expect(admin.post(f"/api/admin/grants/{grant['id']}/revoke"), 200)
     expect(buyer.agent.post(tool, {}), 402)
     assert buyer.money() == (0, 0)
@@ -205,3 +211,79 @@ def test_settling_that_keeps_conflicting_is_counted_once(buyer, seller, tool, dy
         expect(buyer.agent.post(tool, {}), 200)
     assert [row["calls"] for row in buyer.every("/api/usage", "usage")] == [2]
     assert seller.money() == (Decimal("0.018"), 0)
+
+
+def test_calls_leave_lanes_that_no_longer_serve_or_are_too_small_to_the_sweeper(
+    new_user, seller, tool, provider, dynamo, open_lane
+):
+    buyer, dear = new_user("100"), seller.list_tool(provider.url, price_credits_per_call=20_000)
+    open_lane(buyer)
+    before = lanes_of(buyer)
+    expect(buyer.agent.post(dear, {}), 200)
+    buyer.limit(name="Renamed")
+    dynamo.operations.clear()
+    expect(buyer.agent.post(tool, {}), 200)
+    assert (lanes_of(buyer), dynamo.operations.count("TransactWriteItems")) == (before, 2)
+
+
+def test_call_that_costs_more_than_its_bound_and_passes_a_cap_stops_every_lane(seller, provider, dynamo):
+    gpt = seller.connect(provider, "openai")
+    seller.limit(caps_usd={"day": "1"})
+    chat = {"model": "gpt-4o", "messages": [], "max_tokens": 100}
+    provider.answers(200, {"usage": {"prompt_tokens": 1, "completion_tokens": 1}})
+    for _ in range(3):
+        dynamo.inject(JAM)
+        expect(gpt.post("/v1/chat/completions", chat), 200)
+    provider.answers(200, {"usage": {"prompt_tokens": 20_000_000, "completion_tokens": 1}})
+
+    statuses = [gpt.post("/v1/chat/completions", chat).status_code for _ in range(3)]
+
+    assert (len(lanes_of(seller)), statuses) == (3, [200, 402, 402])
+
+
+def test_owner_is_not_asked_about_a_call_that_a_drained_lane_could_not_pay_for(
+    new_user, seller, tool, provider, open_lane
+):
+    buyer = new_user("0.32")
+    buyer.limit(approval_above_usd="0.15")
+    open_lane(buyer)
+    for credits in (1500, 100):
+        expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=credits), {}), 200)
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=1600), {}), 402)
+    assert buyer.pending_approvals() == []
+
+
+def test_earnings_pay_for_a_call_when_a_lane_has_spent_the_rest(buyer, new_user, seller, provider, open_lane):
+    open_lane(buyer)
+    expect(new_user("1").agent.post(buyer.list_tool(provider.url, price_credits_per_call=1000), {}), 200)
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=10_000), {}), 200)
+    assert buyer.money() == (Decimal("0.08"), 0)
+
+
+def test_level_that_is_passed_in_a_lane_is_announced_when_it_closes(
+    new_user, seller, provider, receiver, open_lane, sweep, later
+):
+    buyer = new_user("10")
+    buyer.limit(caps_usd={"day": "1.6"})
+    path, _ = buyer.subscribe(receiver, "budget.threshold")
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=12_000), {}), 200)
+    open_lane(buyer)
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=1000), {}), 200)
+    assert buyer.every(f"{path}/deliveries", "deliveries") == []
+    with later(151):
+        sweep()
+        assert len(buyer.every(f"{path}/deliveries", "deliveries")) == 1
+
+
+def test_purse_that_a_restore_lost_is_named_by_the_audit_and_the_sweeper(
+    buyer, admin, open_lane, work, later
+):
+    open_lane(buyer)
+    purse = table.require(wallets.Wallet, wallets.key(buyer.id, *lanes_of(buyer)))
+    writes.commit(writes.delete(purse.key))
+    try:
+        with later(151):
+            assert work("sweep")["failed"] == 1
+            assert {problem.partition(":")[0] for problem in admin.audit()["problems"]} == {buyer.username}
+    finally:
+        writes.commit(writes.put(purse))

@@ -6,9 +6,9 @@ import time
 from base64 import b64decode, b64encode
 from decimal import Decimal
 from itertools import repeat
+from uuid import UUID
 
-import jwtfrom uuid import UUID
-
+import jwt
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from x402.mechanisms.evm.default_assets import DEFAULT_ASSETS

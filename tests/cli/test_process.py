@@ -6,6 +6,7 @@ import select
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -37,7 +38,9 @@ class Terminal:
         self.shown = ""
 
     def until(self, text):
+        give_up = time.monotonic() + 60
         while text not in self.shown:
+            assert time.monotonic() < give_up, self.shown
             assert select.select([self._screen], [], [], 60)[0], self.shown
             self.shown += os.read(self._screen, 4096).decode()
 

@@ -79,7 +79,7 @@ class Cloud:
             patch.object(DynamoDb, "_send", lambda _, name, body: self._dynamodb(name, body)),
             patch.object(aws, "call", self._intercepting(aws.call)),
             patch.multiple(secrets, randbits=entropy.getrandbits, token_bytes=entropy.randbytes),
-            patch.multiple("toolbooth.lanes", MAX_LANES=4, FEWEST_CALLS=2, LIFETIME_SECONDS=(60, 3000)),
+            patch.multiple("toolbooth.lanes", MAX_SERVING=4, FEWEST_CALLS=2, LIFETIME_SECONDS=(60, 3000)),
             patch("toolbooth.models.vendors.sleep", self._sleep),
             patch("toolbooth.sweeper.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
             patch("toolbooth.reconciliation.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),

@@ -30,6 +30,7 @@ from toolbooth.storage.payloads import Payload
 from toolbooth.storage.records import Filing, Key, Record, discard_after
 
 BUDGET_SECONDS = 15
+GRACE_SECONDS = 5
 MAX_PROBLEMS = 100
 TRIES = 5
 PAUSE_SECONDS = 0.1
@@ -118,12 +119,16 @@ def _holders(position: Position) -> Page[Holder]:
 
 def _close(account: Holder, report: Report, stop: float) -> int:
     """Add an account's recent entries and compare. Gives how many there were."""
-    problems = None
+    problems, is_late = None, False
     for _ in range(TRIES):
         wallet = wallets.get(account.id)
         sums = report.sums.model_copy(deep=True)
         for entry in _entries_after(account, report.sums):
             sums.add(entry)
+            if is_late := time.monotonic() > stop + GRACE_SECONDS:
+                break
+        if is_late:
+            break
         found = [*_wallet_problems(wallet, sums), *_tally_problems(account, sums), *_hold_problems(sums)]
         if wallets.get(account.id).entry_count == wallet.entry_count and not (problems := found):
             break

@@ -4,94 +4,151 @@ Transactions that change one item at once conflict, so a wallet and a budget pas
 second. A call that keeps conflicting opens a lane: a purse of the wallet's credit and a room under the
 budget's caps. That budget's calls then each pick a lane, and write to it in place of the two shared items.
 
-A lane is closed by a call that it cannot serve, by a call that needs what it holds, or by the sweeper.
+A lane's name is its number, a digest of the terms that it was opened on, and something random. So a call can
+tell from its budget which lanes still serve, and leaves the rest to the sweeper.
 """
 
 import random
 import secrets
 from contextlib import suppress
+from dataclasses import dataclass, field
 
-from toolbooth import clock
-from toolbooth.budgets import budgets, caps, rooms, windows
+from toolbooth import clock, ids
+from toolbooth.budgets import budgets, caps, rooms, warnings, windows
 from toolbooth.budgets.budgets import Budget
-from toolbooth.budgets.caps import BudgetChanged, Crossing
+from toolbooth.budgets.caps import BudgetChanged
 from toolbooth.budgets.rooms import Room
 from toolbooth.ledger import purses, wallets
 from toolbooth.ledger.wallets import LaneRefused, Wallet
 from toolbooth.storage import aws, table, writes
+from toolbooth.storage.aws import Contended
 from toolbooth.storage.records import Key
-from toolbooth.storage.writes import Stale, Write
+from toolbooth.storage.writes import Stale
 
-MAX_LANES = 64
-"""For an account. Each is lent this fraction of what is left."""
+MAX_SERVING = 64
+"""For a budget. Each is lent this fraction of what is left."""
+MAX_OPEN = 192
+"""For an account. Every call reads the wallet, which names them all."""
 
 FEWEST_CALLS = 16
 MOST_CALLS = 10_000
 LIFETIME_SECONDS = (30, 150)
 """Drawn at random, so that no one sweep closes them all."""
+BAR_MS = 15 * clock.SECOND
+
+MAX_TRIES = 3
+"""How many lanes one call tries to open, and how many may refuse it."""
 
 
-def choose(budget: Budget | None) -> str | None:
-    return random.choice(list(budget.lanes)) if budget and budget.lanes else None
+@dataclass
+class Search:
+    """One call's search for a lane."""
+
+    price_micros: int
+    now_ms: int
+    needs_credit: bool
+    _openings: int = 0
+    _refused_by: set[str] = field(default_factory=set)
+
+    @property
+    def may_open(self) -> bool:
+        return self.price_micros > 0 and self._openings < MAX_TRIES
+
+    def choose(self, wallet: Wallet, budget: Budget) -> str | None:
+        # A call that cost more than its bound can pass a cap, and no room knows of that.
+        if not self.price_micros or len(self._refused_by) >= MAX_TRIES or caps.is_passed(budget, self.now_ms):
+            return None
+        large_enough = [
+            lane
+            for lane in self._serving(wallet, budget)
+            if lane not in self._refused_by
+            and budget.lanes[lane] >= self.price_micros
+            and (not self.needs_credit or wallet.lanes.get(lane, 0) >= self.price_micros)
+        ]
+        return random.choice(large_enough) if large_enough else None
+
+    def open(self, wallet: Wallet, budget: Budget) -> None:
+        """Unless there are enough, or too little is left, or another call does so first."""
+        self._openings += 1
+        free = set(range(MAX_SERVING)) - set(map(wallets.lane_number, self._serving(wallet, budget)))
+        if not free or len(wallet.lanes) >= MAX_OPEN or clock.now_ms() < wallet.lanes_barred_ms:
+            return
+        pocket = wallet.next_pocket(self.now_ms)
+        credit = self._share(wallet.pockets[pocket])
+        shares = map(self._share, caps.left(budget, self.now_ms).values())
+        room = Room(
+            lane=f"{min(free):02}{self._terms(wallet, budget)}{secrets.token_hex(5)}",
+            account_id=budget.account_id,
+            budget_id=budget.id,
+            hour_ms=windows.hour_of(self.now_ms),
+            closes_ms=self.now_ms + random.randint(*LIFETIME_SECONDS) * clock.SECOND,
+            micros=min([max(credit, MOST_CALLS * self.price_micros), *shares]),
+        )
+        if room.micros and (credit or not self.needs_credit):
+            with suppress(Stale, Contended):
+                lent = purses.fill(wallet, room.lane, pocket, credit)
+                writes.commit(*lent, *rooms.open(room, budget), yielding=True)
+
+    def pass_over(self, account_id: str, lane: str) -> None:
+        """It has run dry. One try at closing it is enough, since the sweeper will come."""
+        self._refused_by.add(lane)
+        _try_to_close(account_id, lane)
+
+    def _serving(self, wallet: Wallet, budget: Budget) -> list[str]:
+        terms = self._terms(wallet, budget) if budget.lanes else ""
+        return [lane for lane in budget.lanes if lane.startswith(terms, 2)]
+
+    def _terms(self, wallet: Wallet, budget: Budget) -> str:
+        hour_ms, pocket = windows.hour_of(self.now_ms), wallet.next_pocket(self.now_ms)
+        return ids.digest(f"{budget.id} {budget.revision} {hour_ms} {pocket}")[:10]
+
+    def _share(self, left_micros: int) -> int:
+        share = max(left_micros // MAX_SERVING, FEWEST_CALLS * self.price_micros)
+        return share if 2 * share <= left_micros else 0
 
 
 def another(account_id: str, budget_id: str) -> str | None:
     """Any that is open now. A hold can end in another lane than it began in, since they all add up."""
-    return choose(table.get(Budget, budgets.key(account_id, budget_id)))
+    budget = table.get(Budget, budgets.key(account_id, budget_id))
+    return random.choice(list(budget.lanes)) if budget and budget.lanes else None
 
 
-def opening(
-    wallet: Wallet, budget: Budget, price_micros: int, now_ms: int, *, needs_credit: bool
-) -> tuple[list[Write], list[Crossing]]:
-    """The writes that open a lane for calls of about this price. There are none if too little is left."""
-    pocket = wallet.next_pocket(now_ms)
-    credit = _share(wallet.pockets[pocket], price_micros)
-    shares = [_share(micros, price_micros) for micros in caps.left(budget, now_ms).values()]
-    room_micros = min([MOST_CALLS * price_micros, *shares])
-    if len(wallet.lanes) >= MAX_LANES or not room_micros or (needs_credit and not credit):
-        return [], []
-    room = Room(
-        lane=secrets.token_hex(8),
-        account_id=budget.account_id,
-        budget_id=budget.id,
-        revision=budget.revision,
-        hour_ms=windows.hour_of(now_ms),
-        closes_ms=now_ms + random.randint(*LIFETIME_SECONDS) * clock.SECOND,
-        micros=room_micros,
-    )
-    lend, crossings = caps.spend(budget, room.micros, now_ms, is_bound=True, lane=room.lane)
-    return [lend, writes.create(room), *purses.fill(wallet, room.lane, pocket, credit)], crossings
-
-
-def close(account_id: str, lane: str) -> None:
-    """Give back what it has left. Its calls that are still running end their holds elsewhere."""
-    for _ in aws.attempts("close a lane"):
-        keys = rooms.key(lane), wallets.key(account_id, lane), wallets.key(account_id)
-        batch = table.Batch(keys)
-        room, purse = batch.get(Room, keys[0]), batch.get(Wallet, keys[1])
-        if room is None or purse is None:
-            return
-        wallet = batch.require(Wallet, keys[2])
-        with suppress(Stale, LaneRefused, BudgetChanged):
-            if loss := purses.forfeit(purse, wallet):
-                writes.commit(*loss)
-            else:
-                writes.commit(*purses.empty(purse, wallet), *rooms.close(room))
-                return
-
-
-def close_all(account_id: str) -> None:
-    """In no order, so that requests which do this at once share the work."""
+def recall(account_id: str) -> None:
+    """Bring all of an account's credit back to its wallet, and keep it there for a moment."""
+    if not wallets.without_purses(account_id).lanes_opened:
+        return
+    writes.commit(purses.bar(account_id, clock.now_ms() + BAR_MS))
     found = list(wallets.without_purses(account_id).lanes)
-    for lane in random.sample(found, len(found)):
-        close(account_id, lane)
+    for lane in random.sample(found, len(found)):  # So that requests which do this at once share the work.
+        _close(account_id, lane)
 
 
 def sweep(key: Key) -> None:
     if room := table.get(Room, key):
-        close(room.account_id, room.lane)
+        _close(room.account_id, room.lane)
+        if table.get(Room, key):
+            raise LookupError(f"The lane {room.lane} has no purse")
+        warnings.catch_up(room.account_id, room.budget_id)
 
 
-def _share(left_micros: int, price_micros: int) -> int:
-    share = max(left_micros // MAX_LANES, FEWEST_CALLS * price_micros)
-    return share if 2 * share <= left_micros else 0
+def _close(account_id: str, lane: str) -> None:
+    for _ in aws.attempts("close a lane"):
+        if _try_to_close(account_id, lane):
+            return
+
+
+def _try_to_close(account_id: str, lane: str) -> bool:
+    """Give back what it has left. Its calls that are still running end their holds elsewhere."""
+    room_key, purse_key, wallet_key = rooms.key(lane), wallets.key(account_id, lane), wallets.key(account_id)
+    batch = table.Batch([room_key, purse_key, wallet_key])
+    room, purse = batch.get(Room, room_key), batch.get(Wallet, purse_key)
+    if room is None or purse is None:
+        return True
+    with suppress(Stale, LaneRefused, BudgetChanged, Contended):
+        wallet = batch.require(Wallet, wallet_key)
+        if loss := purses.forfeit(purse, wallet):
+            writes.commit(*loss, yielding=True)
+            return False
+        writes.commit(*purses.empty(purse, wallet), *rooms.close(room), yielding=True)
+        return True
+    return False

@@ -27,7 +27,7 @@ def change_account(by: Account, username: str, flags: dict[str, bool]) -> Accoun
 
 
 def revoke_grant(grant_id: str) -> Grant:
-    lanes.close_all(grants.get(grant_id).account_id)
+    lanes.recall(grants.get(grant_id).account_id)
     return grants.revoke(grant_id)
 
 

@@ -44,28 +44,27 @@ def require_affordable_call(budget: Budget, micros: int) -> None:
 
 def left(budget: Budget, now_ms: int) -> dict[str, int]:
     """Under each cap on a window."""
-    spent = {str(window.period): budget.spent_micros.get(window.name, 0) for window in windows.at(now_ms)}
-    return {cap: max(most - spent[cap], 0) for cap, most in budget.caps_micros.items() if cap in spent}
+    return {window.period: max(cap - spent, 0) for window, cap, spent in _capped(budget, now_ms)}
+
+
+def is_passed(budget: Budget, now_ms: int) -> bool:
+    return any(spent > cap for _, cap, spent in _capped(budget, now_ms))
 
 
 def spend(
-    budget: Budget, micros: int, now_ms: int, *, is_bound: bool = False, lane: str | None = None
+    budget: Budget, micros: int, now_ms: int, *, is_bound: bool = False
 ) -> tuple[Write, list[Crossing]]:
-    """A bound or a lane's room may well come back, so neither is warned of: a later call announces it."""
+    """What may well come back is not warned of: a bound, or what is lent to lanes. It is announced later."""
     likely = (0 if is_bound else micros) - sum(budget.lanes.values())
     sets, conditions, crossings = [], ["#revision = :revision"], []
     names = _counters(now_ms)
-    names |= {"lane": counter("lanes", lane)} if lane else {}
     adds = [f"#{name} :micros" for name in names]
     values: dict[str, Any] = {"revision": budget.revision, "micros": micros}
 
-    for window in reversed(windows.at(now_ms)):  # Of several full windows, name the longest.
+    for window, cap, spent in reversed(_capped(budget, now_ms)):  # Of several full ones, name the longest.
         period = window.period
-        if (cap := budget.caps_micros.get(period)) is None:
-            continue
         spent_path, warned_path = f"#{period}", f"#{period}_warned"
         names[f"{period}_warned"] = counter("warned_micros", window.name)
-        spent = budget.spent_micros.get(window.name, 0)
         if spent + micros > cap:
             raise _over(budget, period, micros, spent_micros=spent, resets_ms=window.ends_ms)
 
@@ -83,18 +82,28 @@ def spend(
         conditions.append(f"(attribute_not_exists({spent_path}) OR {spent_path} <= :{period}_room)")
         values[f"{period}_room"] = ceiling - micros
 
-    ended = [name for name in budget.spent_micros if windows.ends_ms(name) + KEEP_MS < now_ms]
-    old = {
-        f"{field}{n}": counter(field, name)
-        for n, name in enumerate(ended)
-        for field in ("spent_micros", "warned_micros")
-    }
+    old = _ended(budget, now_ms)
     names |= old
     change = writes.clauses(ADD=adds, SET=sets, REMOVE=[f"#{name}" for name in old])
     when = " AND ".join(conditions)
     return writes.update(
         budget.key, change, when=when, values=values, names=names, otherwise=BudgetChanged
     ), crossings
+
+
+def lend(budget: Budget, lane: str, micros: int, now_ms: int) -> Write:
+    """Count a lane's room as spent."""
+    names = _counters(now_ms) | {"lane": counter("lanes", lane)}
+    old = _ended(budget, now_ms)
+    most = {str(window.period): cap - micros for window, cap, _ in _capped(budget, now_ms)}
+    fits = [f"(attribute_not_exists(#{period}) OR #{period} <= :{period})" for period in most]
+    return writes.update(
+        budget.key,
+        writes.clauses(ADD=[f"#{name} :micros" for name in names], REMOVE=[f"#{name}" for name in old]),
+        when=" AND ".join(["#revision = :revision", *fits]),
+        values={"revision": budget.revision, "micros": micros, **most},
+        names=names | old,
+    )
 
 
 def give_back(
@@ -112,6 +121,22 @@ def give_back(
         names=names | ({"lane": counter("lanes", lane)} if lane else {}),
         otherwise=BudgetChanged,
     )
+
+
+def _capped(budget: Budget, now_ms: int) -> list[tuple[Window, int, int]]:
+    """Each present window that has a cap, with the cap and what is spent."""
+    return [
+        (window, budget.caps_micros[window.period], budget.spent_micros.get(window.name, 0))
+        for window in (windows.at(now_ms) if budget.caps_micros else ())
+        if window.period in budget.caps_micros
+    ]
+
+
+def _ended(budget: Budget, now_ms: int) -> dict[str, str]:
+    """Names for the counters that are no longer needed."""
+    ended = [name for name in budget.spent_micros if windows.ends_ms(name) + KEEP_MS < now_ms]
+    fields = "spent_micros", "warned_micros"
+    return {f"{field}{n}": counter(field, name) for n, name in enumerate(ended) for field in fields}
 
 
 def _counters(instant_ms: int) -> dict[str, str]:

@@ -5,11 +5,12 @@ cap between them, and need not know of each other.
 """
 
 from collections import Counter
+from functools import partial
 
 from toolbooth.budgets import budgets, caps, windows
 from toolbooth.budgets.budgets import Budget
 from toolbooth.ledger.wallets import LaneRefused
-from toolbooth.storage import aws, table, writes
+from toolbooth.storage import table, writes
 from toolbooth.storage.records import Filing, Key, Record, due
 from toolbooth.storage.writes import Write
 
@@ -18,10 +19,8 @@ class Room(Record):
     lane: str
     account_id: str
     budget_id: str
-    revision: int
-    """It serves only while the budget's rules are these."""
     hour_ms: int
-    """The start of the hour that it was counted in. It serves no other, and every window ends on an hour."""
+    """The start of the hour that it was counted in. Every window ends on an hour."""
     closes_ms: int
     micros: int
 
@@ -38,14 +37,13 @@ def key(lane: str) -> Key:
     return Key(f"LANE#{lane}", "LANE")
 
 
-def take(budget: Budget, lane: str, micros: int, now_ms: int) -> Write:
-    return writes.update(
-        key(lane),
-        "SET #micros = #micros - :micros",
-        when="#micros >= :micros AND #revision = :revision AND #hour_ms = :hour_ms",
-        values={"micros": micros, "revision": budget.revision, "hour_ms": windows.hour_of(now_ms)},
-        otherwise=LaneRefused(),
-    )
+def open(room: Room, budget: Budget) -> list[Write]:
+    return [caps.lend(budget, room.lane, room.micros, room.hour_ms), writes.create(room)]
+
+
+def take(lane: str, micros: int) -> Write:
+    change, when = "SET #micros = #micros - :micros", "#micros >= :micros"
+    return writes.update(key(lane), change, when=when, values={"micros": micros}, otherwise=LaneRefused())
 
 
 def give_back(lane: str, micros: int, spent_at_ms: int) -> Write:
@@ -68,11 +66,8 @@ def close(room: Room) -> list[Write]:
 
 def deducted(budget: Budget) -> Budget:
     """The budget with only what its calls have really spent or hold."""
-    for _ in aws.attempts("read a budget"):
-        rooms = table.get_all(Room, [key(lane) for lane in budget.lanes])
-        if len(rooms) == len(budget.lanes):
-            break
-        budget = budgets.get(budget.account_id, budget.id)  # A lane has closed since.
+    reread = partial(budgets.get, budget.account_id, budget.id)
+    budget, rooms = table.with_parts(budget, reread, Room, lambda read: list(map(key, read.lanes)))
     spent = Counter(budget.spent_micros)
     for room in rooms:
         spent.subtract({window.name: room.micros for window in windows.at(room.hour_ms)})

@@ -4,6 +4,7 @@ It applies only while the job is pending. So of an answer, a callback, a timeout
 one settles a job, and the others change nothing.
 """
 
+import random
 from collections.abc import Sequence
 
 from toolbooth import clock, lanes, money, telemetry
@@ -16,12 +17,11 @@ from toolbooth.earnings import tallies
 from toolbooth.earnings.tallies import Tally
 from toolbooth.ledger import holds
 from toolbooth.ledger.holds import Charge
-from toolbooth.ledger.wallets import LaneRefused, WalletChanged
+from toolbooth.ledger.wallets import LaneRefused, WalletChanged, lane_number
 from toolbooth.settings import settings
 from toolbooth.storage import writes
 from toolbooth.storage.aws import Contended
 from toolbooth.storage.payloads import Payload
-from toolbooth.storage.records import shard
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.webhooks import outbox
 from toolbooth.webhooks.deliveries import Delivery
@@ -66,20 +66,26 @@ def _commit(job: Job, final: Job, also: Sequence[Write]) -> Job:
     )
     meters = [policies.give_back(meter, final.refund_micros) for meter in job.meters if final.refund_micros]
     rest = [while_pending(final, read=job), *meters, *_guests_due(job, final), *also]
-    wallet, budget_remains, lane, has_moved = None, True, job.lane, False
+    wallet, budget_remains, is_first_choice = None, True, True
+    overran = final.refund_micros < 0  # The budget itself must learn of that, so that its cap stops the next.
+    lane = None if overran else job.lane
     while True:
         postings = holds.end(job.hold, job.id, final.charge, wallet, lane) if job.hold else []
         refund = _cap_refund(final, lane) if budget_remains else []
-        counts = _counts(final, lane or (job.id if has_moved else None))
+        shard = lane_number(lane) if lane else None if is_first_choice else random.randrange(tallies.SHARDS)
+        planned = [*rest, *postings, *refund, *_counts(final, shard)]
         try:
-            outbox.commit(_announcements(final), *rest, *postings, *refund, *counts, yielding=not has_moved)
+            outbox.commit(_announcements(final), *planned, yielding=is_first_choice)
         except WalletChanged as changed:  # A grant that the hold drew on has been closed.
             wallet = changed.wallet
         except BudgetChanged:  # The budget has been deleted.
             budget_remains = False
-        except (LaneRefused, Contended):  # One other lane is tried, and then the wallet itself.
-            lane = lanes.another(job.account_id, job.budget_id) if job.budget_id and not has_moved else None
-            has_moved = True
+        except (
+            LaneRefused,
+            Contended,
+        ):  # It waits its turn at one other lane, or failing that at the wallet.
+            budget_id = job.budget_id if is_first_choice and not overran else None
+            lane, is_first_choice = lanes.another(job.account_id, budget_id) if budget_id else None, False
         else:
             _report(final)
             return final
@@ -149,7 +155,7 @@ def _announcements(job: Job) -> list[Delivery]:
     )
 
 
-def _counts(job: Job, spread_by: str | None) -> list[Write]:
+def _counts(job: Job, shard: int | None) -> list[Write]:
     if job.trial:
         return []
     succeeded = job.status == "success"
@@ -173,7 +179,7 @@ def _counts(job: Job, spread_by: str | None) -> list[Write]:
         tool_ref=job.tool_ref,
         tool_id=job.tool_id,
         provider_id=job.provider_id,
-        shard=shard(spread_by, tallies.SHARDS) if spread_by else None,
+        shard=shard,
     )
     return [tallies.add(tally, counts, job.spent_micros)]
 

@@ -52,7 +52,7 @@ class Payer(NamedTuple):
 
 def request(account: Account, micros: int | None, destination: str) -> Payout:
     """Set earnings aside for a payout: all of them, if no amount is given."""
-    lanes.close_all(account.id)
+    lanes.recall(account.id)
     payable = tallies.collected_wallet(account.id).pockets[EARNED]
     micros = payable if micros is None else micros
     if not 0 < micros <= payable:

@@ -76,7 +76,7 @@ class Sharded(Record):
         return Key(_partition(self.account_id, None), "SHARDED")
 
 
-def shard(account_id: str) -> Write:
+def mark_sharded(account_id: str) -> Write:
     return writes.put(Sharded(account_id=account_id))
 
 

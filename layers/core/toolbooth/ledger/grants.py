@@ -137,6 +137,12 @@ def closed_into(account_id: str, grant_id: str) -> Book:
     return Book(table.require(Grant, _key(account_id, grant_id)).status)
 
 
+def count_withdrawn(account_id: str, grant_id: str, micros: int) -> Write:
+    return writes.update(
+        _key(account_id, grant_id), "ADD #withdrawn_micros :micros", values={"micros": micros}
+    )
+
+
 def _withdraw(key: Key, status: Literal["expired", "revoked"]) -> Grant:
     for _ in aws.attempts("withdraw a grant"):
         grant = table.require(Grant, key)

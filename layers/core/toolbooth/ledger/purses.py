@@ -4,7 +4,7 @@ Filling or emptying one appends no entry, since the credit stays available to th
 and its purses always add up to the entries.
 """
 
-from toolbooth.ledger import entries, grants
+from toolbooth.ledger import entries, grants, wallets
 from toolbooth.ledger.entries import Book, Kind
 from toolbooth.ledger.wallets import Posting, Wallet
 from toolbooth.storage import writes
@@ -22,7 +22,17 @@ def fill(wallet: Wallet, lane: str, pocket: str, micros: int) -> list[Write]:
         names={"pocket": pocket, "lane": counter("lanes", lane)},
     )
     purse = Wallet(account_id=wallet.account_id, lane=lane, pockets={pocket: micros})
-    return [lend, writes.create(purse), *([] if wallet.lanes_opened else [entries.shard(wallet.account_id)])]
+    return [
+        lend,
+        writes.create(purse),
+        *([] if wallet.lanes_opened else [entries.mark_sharded(wallet.account_id)]),
+    ]
+
+
+def bar(account_id: str, until_ms: int) -> Write:
+    """It counts as an opening, so that one which is already planned fails."""
+    change = "SET #lanes_barred_ms = :until ADD #lanes_opened :one"
+    return writes.update(wallets.key(account_id), change, values={"until": until_ms, "one": 1})
 
 
 def forfeit(purse: Wallet, wallet: Wallet) -> list[Write]:
@@ -32,12 +42,10 @@ def forfeit(purse: Wallet, wallet: Wallet) -> list[Write]:
         return []
     book = grants.closed_into(purse.account_id, pocket)
     kind = Kind.EXPIRY if book is Book.EXPIRED else Kind.REVOCATION
-    return (
-        Posting(purse.account_id, kind, pocket, purse.lane)
-        .pockets({pocket: -micros})
-        .book(book, micros)
-        .to_writes()
+    posting = (
+        Posting(purse.account_id, kind, pocket, purse.lane).pockets({pocket: -micros}).book(book, micros)
     )
+    return [*posting.to_writes(), grants.count_withdrawn(purse.account_id, pocket, micros)]
 
 
 def empty(purse: Wallet, wallet: Wallet) -> list[Write]:

@@ -5,12 +5,13 @@ While the account has lanes, parts of it are in their `purses`, which are items 
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from toolbooth import ids
 from toolbooth.ledger.entries import SHARDS, Book, Entry, Kind
-from toolbooth.storage import aws, table, writes
-from toolbooth.storage.records import Item, Key, Record, counter, shard
+from toolbooth.storage import table, writes
+from toolbooth.storage.records import Item, Key, Record, counter
 from toolbooth.storage.writes import Write
 
 POOLED = "pooled"
@@ -21,7 +22,7 @@ EARNED = "earned"
 
 class Wallet(Record):
     COUNTERS = ("books", "lanes")
-    UNSAID = ("lanes_opened",)
+    UNSAID = ("lanes_opened", "lanes_barred_ms")
 
     account_id: str
     pockets: dict[str, int] = {POOLED: 0, EARNED: 0}
@@ -33,6 +34,8 @@ class Wallet(Record):
     lanes: dict[str, int] = {}
     """The credit that each open lane was lent."""
     lanes_opened: int = 0
+    lanes_barred_ms: int = 0
+    """No lane opens before this."""
     lane: str | None = None
     """If this is a purse."""
 
@@ -131,7 +134,7 @@ class Posting:
             kind=self._kind,
             subject_id=self._subject_id,
             legs=legs,
-            shard=shard(self._lane, SHARDS) if self._lane else None,
+            shard=lane_number(self._lane) % SHARDS if self._lane else None,
         )
         wallet = writes.update(
             key(self._account_id, self._lane),
@@ -158,13 +161,16 @@ def key(account_id: str, lane: str | None = None) -> Key:
     return Key(f"LANE#{lane}" if lane else f"ACCOUNT#{account_id}", "WALLET")
 
 
+def lane_number(lane: str) -> int:
+    return int(lane[:2])
+
+
 def get(account_id: str) -> Wallet:
-    """With all that is in its purses."""
-    for _ in aws.attempts("read a wallet"):
-        wallet = without_purses(account_id)
-        purses = table.get_all(Wallet, [key(account_id, lane) for lane in wallet.lanes])
-        if len(purses) == len(wallet.lanes):  # Or one has been emptied into the wallet since.
-            break
+    """With all that is in its purses. It is for reading: a posting to the wallet cannot take from those."""
+    read = partial(without_purses, account_id)
+    wallet, purses = table.with_parts(
+        read(), read, Wallet, lambda each: [key(account_id, lane) for lane in each.lanes]
+    )
     pockets, books = Counter(wallet.pockets), Counter(wallet.books)
     for purse in purses:
         pockets.update(purse.pockets)

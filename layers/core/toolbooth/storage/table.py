@@ -1,6 +1,6 @@
 """Reads of the table. All are strongly consistent, so it is safe to authorize and settle from them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from toolbooth.paging import Page, Position
@@ -9,6 +9,7 @@ from toolbooth.storage import aws
 from toolbooth.storage.records import Item, Key, Record
 
 R = TypeVar("R", bound=Record)
+W = TypeVar("W", bound=Record)
 
 LAST = "\uffff"
 """Sorts after every key that we write."""
@@ -64,6 +65,22 @@ def get_all(kind: type[R], keys: list[Key]) -> list[R]:
     """The records that exist, in the order of their keys."""
     batch = Batch(keys)
     return [record for key in keys if (record := batch.get(kind, key))]
+
+
+def with_parts(
+    whole: W, reread: Callable[[], W], kind: type[R], keys_of: Callable[[W], list[Key]]
+) -> tuple[W, list[R]]:
+    """A record and the parts that it names. If one has gone meanwhile, the record is read again.
+
+    One that is still named after that has been lost, as in a restore, and is left for the audit to find.
+    """
+    lost: set[Key] = set()
+    while True:
+        parts = get_all(kind, keys_of(whole))
+        missing = set(keys_of(whole)) - {part.key for part in parts}
+        if missing <= lost:
+            return whole, parts
+        whole, lost = reread(), missing
 
 
 def page(kind: type[R], pk: str, prefix: str, position: Position, *, newest_first: bool = True) -> Page[R]:
