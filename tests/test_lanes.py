@@ -167,17 +167,17 @@ def test_credit_in_a_lane_expires_with_its_grant(new_user, admin, tool, open_lan
     admin.assert_balanced()
 
 
+@pytest.mark.usefixtures("impatient")
 @pytest.mark.parametrize("terms", [{}, {"expires_at": "2099-01-01T00:00:00Z"}])
-def test_revoking_a_grant_empties_the_lanes_and_no_new_one_opens(
-    new_user, admin, tool, dynamo, open_lane, terms
-):
+def test_revoking_a_grant_empties_the_lanes_while_calls_wait(new_user, admin, tool, dynamo, open_lane, terms):
     buyer = new_user()
     grant = admin.grant(buyer, "1", **terms)
     open_lane(buyer)
-    dynamo.inject([PASS, PASS, lambda: expect(buyer.agent.post(tool, {}), 200), *JAM])
+    meanwhile = []
+    dynamo.inject([PASS, PASS, lambda: meanwhile.append(buyer.agent.post(tool, {}).status_code)])
     expect(admin.post(f"/api/admin/grants/{grant['id']}/revoke"), 200)
     expect(buyer.agent.post(tool, {}), 402)
-    assert buyer.money() == (0, 0)
+    assert (buyer.money(), meanwhile) == ((0, 0), [503])
     admin.assert_balanced()
 
 

@@ -241,3 +241,9 @@ def test_revoking_pooled_credit_says_what_is_on_hold_and_can_be_repeated(new_use
     expect(provider.received[0].call_back({"status": "failed"}), 200)
 
     assert (expect(admin.post(revoke), 200)["grant"]["withdrawn_usd"], buyer.money()) == ("1.00", (0, 0))
+
+
+def test_counters_add_to_any_whole_map_that_an_item_holds():
+    item = wallets.Wallet(account_id="a", books={"fees": 2}).to_item()
+    item["books"] = {"M": {"fees": {"N": "5"}, "granted": {"N": "-7"}}}
+    assert wallets.Wallet.from_item(item).books == {"fees": 7, "granted": -7}

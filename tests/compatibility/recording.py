@@ -116,6 +116,10 @@ def host(anyone, owner, tool):
     user.finished(finished)
     waiting = user.start(user.workflow(ASK, call(tool)))
     [approval] = eventually(user.pending_approvals)
+    running = {"stateMachineArn": settings().workflow_machine, "statusFilter": "RUNNING"}
+    for each in aws.call("stepfunctions", "list_executions", **running)["executions"]:
+        # Or the run would change between what the API says and what is saved.
+        aws.call("stepfunctions", "stop_execution", executionArn=each["executionArn"])
     return {
         "endpoint": hosted.url.removeprefix(anyone.url),
         "endpoint_key": hosted.token,

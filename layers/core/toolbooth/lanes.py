@@ -10,7 +10,8 @@ tell from its budget which lanes still serve, and leaves the rest to the sweeper
 
 import random
 import secrets
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from toolbooth import clock, ids
@@ -18,6 +19,7 @@ from toolbooth.budgets import budgets, caps, rooms, warnings, windows
 from toolbooth.budgets.budgets import Budget
 from toolbooth.budgets.caps import BudgetChanged
 from toolbooth.budgets.rooms import Room
+from toolbooth.errors import Unavailable
 from toolbooth.ledger import purses, wallets
 from toolbooth.ledger.wallets import LaneRefused, Wallet
 from toolbooth.storage import aws, table, writes
@@ -35,6 +37,7 @@ MOST_CALLS = 10_000
 LIFETIME_SECONDS = (30, 150)
 """Drawn at random, so that no one sweep closes them all."""
 BAR_MS = 15 * clock.SECOND
+"""How long calls are kept waiting by a recall that has crashed."""
 
 MAX_TRIES = 3
 """How many lanes one call tries to open, and how many may refuse it."""
@@ -71,7 +74,7 @@ class Search:
         """Unless there are enough, or too little is left, or another call does so first."""
         self._openings += 1
         free = set(range(MAX_SERVING)) - set(map(wallets.lane_number, self._serving(wallet, budget)))
-        if not free or len(wallet.lanes) >= MAX_OPEN or clock.now_ms() < wallet.lanes_barred_ms:
+        if not free or len(wallet.lanes) >= MAX_OPEN or wallet.is_barred:
             return
         pocket = wallet.next_pocket(self.now_ms)
         credit = self._share(wallet.pockets[pocket])
@@ -113,14 +116,23 @@ def another(account_id: str, budget_id: str) -> str | None:
     return random.choice(list(budget.lanes)) if budget and budget.lanes else None
 
 
-def recall(account_id: str) -> None:
-    """Bring all of an account's credit back to its wallet, and keep it there for a moment."""
-    if not wallets.without_purses(account_id).lanes_opened:
+@contextmanager
+def recalled(account_id: str) -> Iterator[None]:
+    """Bring an account's credit back to its wallet. Its calls wait meanwhile, or they would starve this."""
+    if not wallets.without_purses(account_id).lanes:
+        yield
         return
     writes.commit(purses.bar(account_id, clock.now_ms() + BAR_MS))
-    found = list(wallets.without_purses(account_id).lanes)
-    for lane in random.sample(found, len(found)):  # So that requests which do this at once share the work.
-        _close(account_id, lane)
+    try:
+        found = list(wallets.without_purses(account_id).lanes)
+        for lane in random.sample(
+            found, len(found)
+        ):  # So that requests which do this at once share the work.
+            _close(account_id, lane)
+        yield
+    finally:
+        with suppress(Unavailable):
+            writes.commit(purses.bar(account_id, 0))
 
 
 def sweep(key: Key) -> None:

@@ -27,8 +27,8 @@ def change_account(by: Account, username: str, flags: dict[str, bool]) -> Accoun
 
 
 def revoke_grant(grant_id: str) -> Grant:
-    lanes.recall(grants.get(grant_id).account_id)
-    return grants.revoke(grant_id)
+    with lanes.recalled(grants.get(grant_id).account_id):
+        return grants.revoke(grant_id)
 
 
 def suspend_listing(ref: str, *, suspended: bool) -> Listing:

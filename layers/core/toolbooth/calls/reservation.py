@@ -13,7 +13,7 @@ from toolbooth.earnings import tallies
 from toolbooth.errors import Conflict, InsufficientFunds, OverBudget
 from toolbooth.ledger import holds
 from toolbooth.ledger.wallets import LaneRefused, Wallet, WalletChanged
-from toolbooth.storage import table, writes
+from toolbooth.storage import aws, table, writes
 from toolbooth.storage.aws import Contended
 from toolbooth.storage.writes import Write
 from toolbooth.webhooks import outbox
@@ -37,6 +37,8 @@ def reserve(job: Job, order: Order, caller: Caller, *, needs_approval: bool | No
     wallet, budget, gatherings = caller.wallet, caller.budget, 0
     search = lanes.Search(job.price_micros, job.created_ms, needs_credit=not job.caps_only)
     while True:
+        if job.price_micros and wallet.is_barred:
+            wallet, budget = _reread(wallet, budget)
         if not job.is_service:
             budget.require_allowed(job.tool_ref)
         asks = budget.needs_approval(job.price_micros) if needs_approval is None else needs_approval
@@ -87,12 +89,17 @@ def _gather(job: Job, budget: Budget) -> None:
     """Bring in earnings and whatever is lent to lanes, or raise the refusal that stands even with those."""
     wallet = Wallet(account_id=job.account_id) if job.caps_only else tallies.collected_wallet(job.account_id)
     _pay(job, wallet, rooms.deducted(budget))
-    lanes.recall(job.account_id)
+    with lanes.recalled(job.account_id):
+        return
 
 
 def _reread(wallet: Wallet, budget: Budget) -> tuple[Wallet, Budget]:
-    batch = table.Batch([wallet.key, budget.key])
-    return batch.require(Wallet, wallet.key), _remaining(batch.get(Budget, budget.key))
+    """Once any recall of the lanes is over."""
+    for _ in aws.attempts("wait for a recall"):
+        batch = table.Batch([wallet.key, budget.key])
+        if not (wallet := batch.require(Wallet, wallet.key)).is_barred:
+            break
+    return wallet, _remaining(batch.get(Budget, budget.key))
 
 
 def _remaining(budget: Budget | None) -> Budget:

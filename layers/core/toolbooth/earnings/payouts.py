@@ -52,7 +52,6 @@ class Payer(NamedTuple):
 
 def request(account: Account, micros: int | None, destination: str) -> Payout:
     """Set earnings aside for a payout: all of them, if no amount is given."""
-    lanes.recall(account.id)
     payable = tallies.collected_wallet(account.id).pockets[EARNED]
     micros = payable if micros is None else micros
     if not 0 < micros <= payable:
@@ -67,7 +66,8 @@ def request(account: Account, micros: int | None, destination: str) -> Payout:
     posting = Posting(account.id, Kind.PAYOUT_REQUEST, payout.id)
     posting.pockets({EARNED: -micros}).book(Book.PAYOUTS_DUE, micros)
     try:
-        writes.commit(*posting.to_writes(), writes.create(payout))
+        with lanes.recalled(account.id):
+            writes.commit(*posting.to_writes(), writes.create(payout))
     except WalletChanged as changed:
         raise _beyond(changed.wallet.pockets[EARNED]) from None
     return payout

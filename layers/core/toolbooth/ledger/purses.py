@@ -31,7 +31,7 @@ def fill(wallet: Wallet, lane: str, pocket: str, micros: int) -> list[Write]:
 
 def bar(account_id: str, until_ms: int) -> Write:
     """It counts as an opening, so that one which is already planned fails."""
-    change = "SET #lanes_barred_ms = :until ADD #lanes_opened :one"
+    change = "SET #barred_ms = :until ADD #lanes_opened :one"
     return writes.update(wallets.key(account_id), change, values={"until": until_ms, "one": 1})
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from toolbooth import ids
+from toolbooth import clock, ids
 from toolbooth.ledger.entries import SHARDS, Book, Entry, Kind
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Item, Key, Record, counter
@@ -22,7 +22,7 @@ EARNED = "earned"
 
 class Wallet(Record):
     COUNTERS = ("books", "lanes")
-    UNSAID = ("lanes_opened", "lanes_barred_ms")
+    UNSAID = ("lanes_opened", "barred_ms")
 
     account_id: str
     pockets: dict[str, int] = {POOLED: 0, EARNED: 0}
@@ -34,14 +34,18 @@ class Wallet(Record):
     lanes: dict[str, int] = {}
     """The credit that each open lane was lent."""
     lanes_opened: int = 0
-    lanes_barred_ms: int = 0
-    """No lane opens before this."""
+    barred_ms: int = 0
+    """Until then its lanes are being recalled, and calls wait."""
     lane: str | None = None
     """If this is a purse."""
 
     @property
     def key(self) -> Key:
         return key(self.account_id, self.lane)
+
+    @property
+    def is_barred(self) -> bool:
+        return clock.now_ms() < self.barred_ms
 
     def total(self, book: Book) -> int:
         return sum(self.pockets.values()) if book is Book.AVAILABLE else self.books.get(book, 0)
