@@ -31,12 +31,14 @@ def main() -> int:
         f"{arguments.calls} calls of {len(market.BODY)} bytes, {arguments.starts} starts\n",
         flush=True,
     )
-    rows = []
+    print(report.HEADING)
+    missed = False
     with runner.fresh_processes() as pool:
         for name in [arguments.only] if arguments.only else PARTS:
-            rows += pool.submit(PARTS[name], arguments.calls, arguments.starts).result()
-    print(report.table(rows))
-    return int(any(row.missed for row in rows))
+            for row in pool.submit(PARTS[name], arguments.calls, arguments.starts).result():
+                print(row, flush=True)
+                missed |= row.missed
+    return int(missed)
 
 
 if __name__ == "__main__":

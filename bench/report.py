@@ -31,9 +31,8 @@ class Row(NamedTuple):
         return _line(self.name, value, floor, ratio, target, verdict)
 
 
-def table(rows: list[Row]) -> str:
-    return "\n".join([_line("", "Toolbooth", "Against", "Ratio", "Target", ""), *map(str, rows)])
-
-
 def _line(name: str, *cells: str) -> str:
     return (f"{name:<46}" + "".join(f"{cell:>11}" for cell in cells)).rstrip()
+
+
+HEADING = _line("", "Toolbooth", "Against", "Ratio", "Target", "")

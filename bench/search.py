@@ -12,6 +12,7 @@ from bench import cold, market, runner, turns
 from bench.report import Row
 from toolbooth.builtins import tools
 from toolbooth.catalog.directory import OVERLAP_MS
+from toolbooth.search.words import content
 from toolbooth_cli.local import stack
 
 SMALL, LARGE = 1000, 10_000
@@ -43,7 +44,8 @@ def rows(searches: int, starts: int) -> list[Row]:
         for word in tool.description.split()
     ]
     choices = random.Random(1)
-    queries = [" ".join(choices.sample(words, 8)) for _ in range(searches)]
+    telling = [word for word in words if content(word)]  # Stop words alone find nothing.
+    queries = [" ".join([*choices.sample(words, 6), *choices.sample(telling, 2)]) for _ in range(searches)]
     with TemporaryDirectory() as name:
         small, large = Path(name, "small"), Path(name, "large")
         for folder, count in ((small, SMALL), (large, LARGE)):
