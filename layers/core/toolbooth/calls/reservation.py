@@ -20,6 +20,7 @@ from toolbooth.webhooks import outbox
 from toolbooth.webhooks.subscriptions import Event
 
 MAX_GATHERINGS = 3
+"""After losing this many races for money that was there a moment ago, a call is refused."""
 
 
 def reserve(job: Job, order: Order, caller: Caller, *, needs_approval: bool | None = None) -> tuple[Job, int]:
@@ -88,7 +89,7 @@ def _pay(job: Job, wallet: Wallet, budget: Budget) -> tuple[Job, list[Write], li
 def _gather(job: Job, budget: Budget) -> None:
     """Bring in earnings and whatever is lent to lanes, or raise the refusal that stands even with those."""
     wallet = Wallet(account_id=job.account_id) if job.caps_only else tallies.collected_wallet(job.account_id)
-    _pay(job, wallet, rooms.deducted(budget))
+    _pay(job, wallet, rooms.deducted(budget))  # Only to see if it raises.
     with lanes.recalled(job.account_id):
         return
 

@@ -66,13 +66,13 @@ def _commit(job: Job, final: Job, also: Sequence[Write]) -> Job:
     )
     meters = [policies.give_back(meter, final.refund_micros) for meter in job.meters if final.refund_micros]
     rest = [while_pending(final, read=job), *meters, *_guests_due(job, final), *also]
-    wallet, budget_remains, is_first_choice = None, True, True
+    wallet, budget_remains, is_first_choice, spare_shard = None, True, True, None
     overran = final.refund_micros < 0  # The budget itself must learn of that, so that its cap stops the next.
     lane = None if overran else job.lane
     while True:
         postings = holds.end(job.hold, job.id, final.charge, wallet, lane) if job.hold else []
         refund = _cap_refund(final, lane) if budget_remains else []
-        shard = lane_number(lane) if lane else None if is_first_choice else random.randrange(tallies.SHARDS)
+        shard = lane_number(lane) if lane else spare_shard
         planned = [*rest, *postings, *refund, *_counts(final, shard)]
         try:
             outbox.commit(_announcements(final), *planned, yielding=is_first_choice)
@@ -80,12 +80,11 @@ def _commit(job: Job, final: Job, also: Sequence[Write]) -> Job:
             wallet = changed.wallet
         except BudgetChanged:  # The budget has been deleted.
             budget_remains = False
-        except (
-            LaneRefused,
-            Contended,
-        ):  # It waits its turn at one other lane, or failing that at the wallet.
+        except (LaneRefused, Contended):
+            # It waits its turn at one other lane. If there is none, or that refuses too, at the wallet.
             budget_id = job.budget_id if is_first_choice and not overran else None
-            lane, is_first_choice = lanes.another(job.account_id, budget_id) if budget_id else None, False
+            lane = lanes.another(job.account_id, budget_id) if budget_id else None
+            is_first_choice, spare_shard = False, random.randrange(tallies.SHARDS)
         else:
             _report(final)
             return final
