@@ -174,6 +174,14 @@ def later():
 
 
 @pytest.fixture
+def early_in_an_hour(later, sweep):
+    """No window ends in the middle of a test."""
+    with later(3600 - time.time() % 3600):
+        sweep()  # Or an audit would find other tests' pending jobs overdue.
+        yield
+
+
+@pytest.fixture
 def configure(stack, monkeypatch):
     """Change settings for one test, as a template parameter would."""
 

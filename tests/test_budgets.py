@@ -16,16 +16,11 @@ from tests.support.faults import CONFLICT, LOST_REPLY, PASS
 from toolbooth import clock
 from toolbooth.budgets import budgets, windows
 
+pytestmark = pytest.mark.usefixtures("early_in_an_hour")
+
 
 def moment(text):
     return datetime.fromisoformat(text).replace(tzinfo=UTC)
-
-
-@pytest.fixture(autouse=True)
-def early_in_an_hour(later):
-    """No window ends in the middle of a test."""
-    with later(3600 - clock.now_ms() / 1000 % 3600):
-        yield
 
 
 @pytest.mark.parametrize("faults", [[PASS], [PASS, PASS, PASS, CONFLICT, LOST_REPLY]], ids=["calm", "faulty"])

@@ -7,17 +7,12 @@ import pytest
 
 from tests.support.clients import at_once, expect, from_now, ref
 from tests.support.faults import CONFLICT, LOST_REPLY, PASS
-from toolbooth import clock
 from toolbooth.ledger import wallets
 from toolbooth.storage import table, writes
 
 JAM = [CONFLICT] * 3
 
-
-@pytest.fixture(autouse=True)
-def early_in_an_hour(later):
-    with later(3600 - clock.now_ms() / 1000 % 3600):
-        yield
+pytestmark = pytest.mark.usefixtures("early_in_an_hour")
 
 
 @pytest.fixture
@@ -181,12 +176,14 @@ def test_revoking_a_grant_empties_the_lanes_while_calls_wait(new_user, admin, to
     admin.assert_balanced()
 
 
-def test_payout_takes_earnings_out_of_the_lanes(buyer, new_user, provider, open_lane):
+def test_payout_takes_earnings_out_of_the_lanes(buyer, admin, new_user, provider, open_lane):
     earner = new_user()
     expect(buyer.agent.post(earner.list_tool(provider.url, price_credits_per_call=10_000), {}), 200)
     assert earner.money() == (Decimal("0.9"), 0)
     open_lane(earner)
-    assert expect(earner.post("/api/payouts", {}), 201)["payout"]["amount_usd"] == "0.89"
+    payout = expect(earner.post("/api/payouts", {}), 201)["payout"]
+    expect(admin.post(f"/api/admin/payouts/{payout['id']}", {"status": "paid"}), 200)
+    assert (payout["amount_usd"], earner.money()) == ("0.89", (0, 0))
 
 
 def test_room_that_is_only_lent_sets_off_no_warning(buyer, tool, receiver, open_lane):

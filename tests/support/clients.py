@@ -233,7 +233,7 @@ class Admin(Client):
 
     def assert_balanced(self):
         audit = self.audit()
-        assert (audit["balanced"], audit["problems"], audit["too_busy"]) == (True, [], [])
+        assert (audit["balanced"], audit["problems"], audit["too_busy"]) == (True, [], []), audit
 
 
 def solve(challenge):
