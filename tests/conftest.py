@@ -37,10 +37,18 @@ def pytest_collection_modifyitems(items):
         "test_lanes",
         "test_vault",
         "test_admin",
+        "test_bad_requests",
         "test_x402",
         "test_walks",
     )
-    first += ("test_async_jobs", "test_durability", "test_runs", "test_money_faults", "test_fuzz", "test_up")
+    first += (
+        "test_async_jobs",
+        "test_durability",
+        "test_runs",
+        "test_money_faults",
+        "test_contract",
+        "test_up",
+    )
     items.sort(
         key=lambda item: next((n for n, name in enumerate(first) if name in item.path.name), len(first))
     )

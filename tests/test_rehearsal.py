@@ -16,7 +16,6 @@ from tests.support import deployment as deploying
 from tests.support.aimock import says
 from tests.support.clients import Admin, Client, User, eventually, expect
 from tests.support.steps import ASK, THINK, call
-from toolbooth.calls.jobs import TIMER_SLACK_MS
 from toolbooth_cli.local.template import Template
 
 PAID = (Decimal("0.99"), 0)
@@ -104,6 +103,15 @@ def test_async_call_is_called_back_and_its_event_delivered(buyer, tool, provider
     assert Webhook(secret).verify(retry.body, dict(retry.headers))["data"]["job_id"] == job_id
 
 
+@pytest.fixture
+def no_sweeper(deployment):
+    events, rule = deployment.aws("events"), deployment.physical("SweepEachMinute").rpartition("/")[2]
+    events.disable_rule(Name=rule)
+    yield
+    events.enable_rule(Name=rule)
+
+
+@pytest.mark.usefixtures("no_sweeper")
 def test_execution_times_out_a_call_and_refunds_it(deployment, buyer, tool, provider):
     provider.answers(202, {})
     job_id = expect(buyer.agent.post(tool + "?timeout_seconds=4", {}), 202)["job_id"]
@@ -117,7 +125,6 @@ def test_execution_times_out_a_call_and_refunds_it(deployment, buyer, tool, prov
         "timeout",
         (1, 0),
     )
-    assert buyer.job(job_id)["latency_ms"] < 4000 + TIMER_SLACK_MS  # Before the sweeper may touch it.
 
 
 def test_workflow_goes_through_an_agent_a_slow_tool_and_a_person_and_calls_back(
