@@ -53,7 +53,7 @@ clean:
 	@touch $@
 
 .venv/dev-installed: .venv/installed tests/requirements.txt
-	$(BIN)/pip install --quiet --requirement tests/requirements.txt $(addprefix --constraint ,$(wildcard layers/*/requirements.txt))
+	$(BIN)/pip install --quiet --no-compile --requirement tests/requirements.txt $(addprefix --constraint ,$(wildcard layers/*/requirements.txt))
 	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/mcp-1 mcp==1.30.0 # It cannot sit beside 2.x.
 	@touch $@
 
@@ -65,7 +65,7 @@ tests/node_modules/installed: tests/package.json | .venv/dev-installed
 # The SAM CLI and ministack pin different versions of botocore.
 $(SAM):
 	$(PYTHON) -m venv .venv-sam
-	.venv-sam/bin/pip install --quiet aws-sam-cli==$(SAM_VERSION)
+	.venv-sam/bin/pip install --quiet --no-compile aws-sam-cli==$(SAM_VERSION)
 
 .venv-peer/installed: bench/peer-requirements.txt
 	$(PYTHON) -m venv .venv-peer

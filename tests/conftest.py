@@ -37,7 +37,6 @@ def pytest_collection_modifyitems(items):
         "test_lanes",
         "test_vault",
         "test_admin",
-        "test_bad_requests",
         "test_x402",
         "test_walks",
     )

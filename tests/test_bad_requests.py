@@ -102,6 +102,8 @@ def test_no_route_crashes_on_junk(admin, buyer, route):
     bodies = [[], "text", *(dict.fromkeys(fields, value) for value in junk)]
     variables = ["x", "%00", "%ff%2F", "%F0%9F%98%80" * 200, "x" * 3000]
     queries = ["", "?cursor=~~~", "?cursor=%00", "?cursor=!", "?limit=99999999999999999999", "?username=%ff"]
+    if route.path == "/api/admin/audit":  # One page is enough: a whole audit of every test's data is slow.
+        queries = [each if "limit" in each else f"?limit=1&{each[1:]}" for each in queries]
 
     for client in (admin, buyer.agent, Client(admin.url, "ap_é"), Client(admin.url, "a.b.c")):
         for n, body in enumerate(bodies if client.token in (admin.token, buyer.agent.token) else [None]):
