@@ -1,6 +1,6 @@
 from typing import Any, Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from toolbooth import jsontext
 from toolbooth.calls import callbacks
@@ -9,7 +9,7 @@ from toolbooth.calls.results import MAX_OUTPUT_BYTES
 from toolbooth.errors import Invalid
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
-from toolbooth.web.wire import Body, View
+from toolbooth.web.wire import Body, UsdIn, View
 
 
 class Callback(Body):
@@ -18,6 +18,7 @@ class Callback(Body):
     status: Literal["success", "failed"]
     output: Any = None
     error: Any = None
+    charge_usd: UsdIn | None = Field(None, description="What it cost, if the tool's price is a maximum.")
 
 
 class Acknowledged(View):
@@ -36,7 +37,7 @@ def handler(job: Job, body: Callback) -> Acknowledged:
         error = body.error or "The tool failed, and gave no reason."
         job = callbacks.fail(job, jsontext.as_text(error))
     elif "output" in body.given():
-        job = callbacks.succeed(job, body.output)
+        job = callbacks.succeed(job, body.output, body.charge_usd)
     else:
         raise Invalid("output is required when status is success.", field="output")
     return Acknowledged(job_id=job.id, status=job.status)

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, StringConstraints
 
 from functions.marketplace.views import to_micros
 from toolbooth import slugs
+from toolbooth.budgets.policies import ActionClass
 from toolbooth.calls.orders import Order
 from toolbooth.catalog.publishing import Changes
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS
@@ -16,6 +17,8 @@ Credits = Annotated[int, Field(ge=0, le=10_000_000)]
 Seconds = Annotated[int, Field(ge=1, le=MAX_TIMEOUT_SECONDS)]
 Schema = dict[str, Any]
 Description = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=10_000)]
+Username = Annotated[str, StringConstraints(max_length=100, pattern=r"^[A-Za-z0-9_-]+$")]
+Visibility = Literal["public", "private"] | Annotated[list[Username], Field(max_length=100)]
 
 
 class ToolChanges(Body):
@@ -34,6 +37,9 @@ class ToolChanges(Body):
     category: Name | None = None
     examples: list[Any] | None = None
     status: Literal["active", "draft"] = "active"
+    visibility: Visibility = Field("public", description="A list names who may use it beside its owner.")
+    action_class: ActionClass | None = None
+    price_is_maximum: bool = False
 
     def terms(self) -> Changes:
         terms = self.given()

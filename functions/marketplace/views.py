@@ -1,8 +1,9 @@
 """Tools and jobs, in AgentPatch's fields and credits."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from toolbooth import ids
+from toolbooth.budgets.policies import ActionClass
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.outcomes import Failure
 from toolbooth.catalog.health import Counts
@@ -20,6 +21,10 @@ def to_micros(amount: int | None) -> int | None:
     return None if amount is None else amount * MICROS_PER_MARKETPLACE_CREDIT
 
 
+def _visibility(listing: Listing) -> str | list[str]:
+    return "public" if listing.shared_with is None else sorted(listing.shared_with.values()) or "private"
+
+
 class ToolSummary(View):
     id: str
     owner_username: str
@@ -30,6 +35,8 @@ class ToolSummary(View):
     status: str
     price_credits_per_call: int
     price_usd: Usd
+    price_is_maximum: bool
+    action_class: ActionClass | None
     min_timeout_seconds: int
     default_timeout_seconds: int
     max_timeout_seconds: int
@@ -54,6 +61,7 @@ class ToolSummary(View):
             "avg_latency_ms": health.average_latency_ms,
             "created_at": ids.made_ms(listing.id),
             "has_endpoint_secret": listing.sealed_secret is not None,
+            "visibility": _visibility(listing),
             "earned_usd": health.earned_micros,
         }
         return cls.model_validate(dict(listing) | derived)
@@ -70,6 +78,7 @@ class OwnToolSummary(ToolSummary):
 
     endpoint_url: str
     has_endpoint_secret: bool
+    visibility: Literal["public", "private"] | list[str]
     earned_usd: Usd
 
 

@@ -26,3 +26,8 @@ def format_usd(micros: int) -> str:
 def percent_of(micros: int, percent: int, *, step_micros: int = 1) -> int:
     """Rounded down, so that a share never exceeds its percentage."""
     return micros * percent // (100 * step_micros) * step_micros
+
+
+def whole_steps(micros: int) -> int:
+    """Rounded up to a price, so that a small charge is not lost."""
+    return -(-micros // PRICE_STEP_MICROS) * PRICE_STEP_MICROS

@@ -1,5 +1,6 @@
 """A provider's late answer to a job that it accepted."""
 
+from dataclasses import replace
 from typing import Any
 
 from toolbooth import clock, ids, jsontext
@@ -23,9 +24,9 @@ def authenticate(job_id: str, token: str) -> Job:
     return job
 
 
-def succeed(job: Job, output: Any) -> Job:
+def succeed(job: Job, output: Any, cost_micros: int | None = None) -> Job:
     result = checked_output(Document(jsontext.dumps(output), output), _schema(job))
-    job = _deliver(job, result)
+    job = _deliver(job, replace(result, cost_micros=cost_micros) if isinstance(result, Succeeded) else result)
     if isinstance(result, Failed):
         raise Unprocessable(f"{result.error} The job has failed.", code="invalid_output", field="output")
     return job

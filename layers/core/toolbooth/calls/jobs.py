@@ -57,7 +57,7 @@ class Relay(Value):
 
 
 class Job(Record):
-    UNSAID = ("trial", "caps_only", "meters", "claims", "stage", "accepted")
+    UNSAID = ("trial", "caps_only", "meters", "claims", "stage", "accepted", "price_is_maximum")
 
     id: str
     account_id: str
@@ -66,6 +66,7 @@ class Job(Record):
     tool_id: str
     tool_ref: str
     price_micros: int
+    price_is_maximum: bool = False
     timeout_seconds: int
     usual_timeout_seconds: int
     trial: bool = False

@@ -45,6 +45,8 @@ class Billing(Protocol):
     """Its jobs and their outputs are kept only for a day."""
     holds_credit: ClassVar[bool] = True
     """Or else its jobs only count against caps."""
+    pays_in_part: ClassVar[bool] = True
+    """Or else it pays the whole of a price that is a maximum."""
     if_interrupted: ClassVar[str] = "Nothing was charged"
 
     @classmethod
@@ -79,6 +81,11 @@ class Billing(Protocol):
 
 
 class Payer(Billing, Protocol):
+    @property
+    def buyer_id(self) -> str | None:
+        """The account whose private tools it may call, with those that are shared with that account."""
+        return None
+
     def require_allowed(self, listing: "Listing") -> None:
         """It is asked before the input is looked at."""
         return
@@ -119,7 +126,8 @@ class Work(Protocol):
     @classmethod
     def due(cls, job: "Job", percent: int) -> Charge:
         """For this much of its price."""
-        micros = money.percent_of(job.price_micros, percent, step_micros=money.PRICE_STEP_MICROS)
+        used_micros = job.price_micros if job.cost_micros is None else job.cost_micros
+        micros = money.percent_of(used_micros, percent, step_micros=money.PRICE_STEP_MICROS)
         # Calling one's own tool earns nothing: it would turn free credit into cash.
         earns = cls.is_sold and job.account_id != job.provider_id
         fee_micros = money.percent_of(micros, settings().platform_fee_percent if earns else 100)

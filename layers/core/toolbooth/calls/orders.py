@@ -79,6 +79,7 @@ def draft_job(
         tool_id=listing.id,
         tool_ref=listing.ref,
         price_micros=listing.price_micros,
+        price_is_maximum=listing.price_is_maximum,
         timeout_seconds=order.seconds_for(listing),
         usual_timeout_seconds=listing.usual_seconds,
         instance=order.instance,

@@ -10,6 +10,8 @@ class Failure(StrEnum):
     """Why a job did not succeed. This decides its status, its charge and whose record it harms."""
 
     REJECTED_INPUT = "rejected_input"
+    NOT_FOUND = "not_found"
+    """An API has no such thing as the input names. It is nobody's fault."""
     TOO_DEMANDING = "too_demanding"
     """The input took a built-in tool past its time or its memory."""
     PROVIDER_ERROR = "provider_error"
@@ -28,6 +30,8 @@ class Failure(StrEnum):
 class Succeeded:
     output: str
     """JSON text."""
+    cost_micros: int | None = None
+    """What its provider says that it cost. This counts only if the price is a maximum."""
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def _identified(caller: Payer | Caller) -> Payer:
 
 
 def _authorized(payer: Payer, order: Order) -> Listing:
-    listing = listings.for_sale(order.tool_ref)
+    listing = listings.for_sale(order.tool_ref, payer.buyer_id)
     payer.require_allowed(listing)
     orders.authorize(order, listing)
     return listing

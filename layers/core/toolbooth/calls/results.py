@@ -1,11 +1,17 @@
 """Judgements that are the same for an answer given at once and for one given by callback."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
+from toolbooth import money
 from toolbooth.calls.jobs import MAX_WAIT_SECONDS, Job
-from toolbooth.calls.outcomes import Failed, Failure, Result, Succeeded
+from toolbooth.calls.outcomes import Failed, Failure, Outcome, Result, Succeeded
 from toolbooth.catalog import schemas
 from toolbooth.jsontext import MEGABYTE, Document
 
 MAX_OUTPUT_BYTES = 4 * MEGABYTE
+
+CHARGE_HEADER = "X-Toolbooth-Charge-Usd"
 
 
 def checked_output(output: Document, schema: str | None) -> Result:
@@ -15,6 +21,17 @@ def checked_output(output: Document, schema: str | None) -> Result:
     if schema and (mismatch := schemas.mismatch(schema, output.value, quote_value=False)):
         return Failed(Failure.PROVIDER_ERROR, f"The tool's output does not fit its schema: {mismatch}.")
     return Succeeded(output.text.strip())
+
+
+def charged_as_told(job: Job, outcome: Outcome, headers: Mapping[str, str]) -> Outcome:
+    """With what a reply's headers say that the call cost, if its price is a maximum."""
+    told = headers.get(CHARGE_HEADER.lower())
+    if told is None or not job.price_is_maximum or not isinstance(outcome, Succeeded):
+        return outcome
+    try:
+        return replace(outcome, cost_micros=money.parse_usd(told))
+    except ValueError as error:
+        return Failed(Failure.PROVIDER_ERROR, f"The tool's {CHARGE_HEADER} header {error}.")
 
 
 def timed_out(job: Job) -> Failed:

@@ -52,24 +52,24 @@ def owned(account_id: str, ref: str) -> Listing:
 
 def visible(account_id: str | None, ref: str) -> Listing:
     listing = get(ref)
-    return listing if listing.is_public or listing.account_id == account_id else _missing(ref)
+    return listing if listing.is_open_to(account_id) or listing.account_id == account_id else _missing(ref)
 
 
-def for_sale(ref: str) -> Listing:
-    """A public listing, as it was at most a few seconds ago."""
+def for_sale(ref: str, buyer_id: str | None = None) -> Listing:
+    """A listing that this account may call, or else anyone, as it was at most a few seconds ago."""
     expiry, listing = _cache.get(ref.lower(), (0.0, None))
-    if listing is None or time.monotonic() >= expiry:
-        listing = visible(None, ref)
+    if listing is None or time.monotonic() >= expiry or not listing.is_open_to(buyer_id):
+        listing = _open_to(buyer_id, ref)
         if len(_cache) >= MAX_CACHED:
             _cache.clear()
         _cache[ref.lower()] = (time.monotonic() + CACHE_SECONDS, listing)
     return listing
 
 
-def refs_of(given: list[str], field: str) -> list[str]:
+def refs_of(given: list[str], field: str, buyer_id: str | None = None) -> list[str]:
     """The `username/slug` of each, once. All must be for sale."""
     try:
-        return list(dict.fromkeys(visible(None, ref).ref for ref in given))
+        return list(dict.fromkeys(_open_to(buyer_id, ref).ref for ref in given))
     except NotFound as missing:
         raise Invalid(missing.message, code=missing.code, field=field) from None
 
@@ -81,6 +81,11 @@ def forget(listing: Listing) -> None:
 
 def page(account_id: str, position: Position) -> Page[Listing]:
     return LIST.page(Listing, [f"TOOLS#{account_id}"], position, newest_first=False)
+
+
+def _open_to(account_id: str | None, ref: str) -> Listing:
+    listing = get(ref)
+    return listing if listing.is_open_to(account_id) else _missing(ref)
 
 
 def _alias_key(tool_id: str) -> Key:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from toolbooth import ids, jsontext
+from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import listings, pulse, schemas
 from toolbooth.catalog.listings import Alias
@@ -15,7 +16,8 @@ from toolbooth.vault import sealing
 MAX_EXAMPLES_BYTES = 16 * 1024
 
 Changes = Mapping[str, Any]
-"""Fields of `Terms`, with schemas and examples as values and not yet text, and `endpoint_secret`."""
+"""Fields of `Terms`, with schemas and examples as values and not yet text, `endpoint_secret` and
+`visibility`."""
 
 
 def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) -> Listing:
@@ -79,6 +81,8 @@ def revise(listing: Listing) -> Listing:
 
 def _stored(changes: Changes) -> dict[str, Any]:
     stored = {name: value for name, value in changes.items() if name != "endpoint_secret"}
+    if "visibility" in stored:
+        stored["shared_with"] = _invited(stored.pop("visibility"))
     for field in ("input_schema", "output_schema"):
         if stored.get(field) is not None:
             stored[field] = schemas.checked(stored[field], field)
@@ -87,6 +91,15 @@ def _stored(changes: Changes) -> dict[str, Any]:
         if len(stored["examples"].encode()) > MAX_EXAMPLES_BYTES:
             raise Invalid("examples is larger than the limit of 16 KB.", field="examples")
     return stored
+
+
+def _invited(visibility: str | list[str]) -> dict[str, str] | None:
+    if isinstance(visibility, str):
+        return None if visibility == "public" else {}
+    found = {username: accounts.find(username) for username in visibility}
+    if unknown := [username for username, account in found.items() if account is None]:
+        raise Invalid(f"visibility names {unknown[0]}, and there is no such account.", field="visibility")
+    return {account.id: account.username for account in found.values() if account}
 
 
 def _checked(listing: Listing, changes: Changes) -> Listing:

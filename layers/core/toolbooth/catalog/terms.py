@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from toolbooth.budgets.policies import ActionClass
 from toolbooth.errors import Forbidden
 from toolbooth.outbound import addresses
 from toolbooth.storage.indexes import CROSS, LIST
@@ -32,6 +33,11 @@ class Terms(Value):
     default_timeout_seconds: int | None = None
     max_timeout_seconds: int | None = None
     status: Literal["active", "draft", "deleted"] = "active"
+    shared_with: dict[str, str] | None = None
+    """If it is not for everyone: the username of each account, by id, that may use it beside its owner."""
+    action_class: ActionClass | None = None
+    price_is_maximum: bool = False
+    """Its provider may report a lower charge."""
 
     @property
     def longest_seconds(self) -> int:
@@ -47,6 +53,8 @@ class Terms(Value):
 
 
 class Listing(Terms, Record):
+    UNSAID = ("price_is_maximum",)
+
     id: str
     account_id: str
     username: str
@@ -70,6 +78,11 @@ class Listing(Terms, Record):
         return owned | CROSS.file(CHANGES, self.revision)
 
     @property
+    def format(self) -> int:
+        is_new = self.executor or self.shared_with is not None or self.action_class or self.price_is_maximum
+        return 2 if is_new else 1
+
+    @property
     def ref(self) -> str:
         return f"{self.username}/{self.slug}"
 
@@ -82,8 +95,17 @@ class Listing(Terms, Record):
         return self.executor or ("builtin" if self.is_builtin else "provider")
 
     @property
-    def is_public(self) -> bool:
+    def is_live(self) -> bool:
         return self.status == "active" and not (self.suspended or self.owner_suspended)
+
+    @property
+    def is_public(self) -> bool:
+        return self.is_open_to(None)
+
+    def is_open_to(self, account_id: str | None) -> bool:
+        """Whether this account's agents may find and call it. With no account, whether anyone may."""
+        invited = self.shared_with is None or account_id in (self.account_id, *self.shared_with)
+        return self.is_live and invited
 
     @property
     def secret_binding(self) -> Binding:

@@ -8,7 +8,8 @@ from pydantic import BaseModel, ConfigDict
 
 from toolbooth.errors import Unavailable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest format that this code reads."""
 DUE_SHARDS = 32
 
 Item = dict[str, Any]
@@ -53,6 +54,11 @@ class Record(Value):
     def filing(self) -> Filing:
         return {}
 
+    @property
+    def format(self) -> int:
+        """The oldest format that holds it. Older code refuses it, and so cannot misread it."""
+        return 1
+
     def to_item(self, *, given_fields_only: bool = False) -> Item:
         fields = self.model_dump(exclude_none=True, exclude_unset=given_fields_only)
         for field in self.COUNTERS:
@@ -60,7 +66,7 @@ class Record(Value):
         for field in self.UNSAID:
             if not fields[field]:
                 del fields[field]
-        attributes = {**fields, **self.filing, **self.key._asdict(), "v": FORMAT_VERSION}
+        attributes = {**fields, **self.filing, **self.key._asdict(), "v": self.format}
         return {name: encode(value) for name, value in attributes.items()}
 
     @classmethod

@@ -61,7 +61,7 @@ STATUSES: dict[type[Refusal], int] = {
 
 def job_status(status: str, failure: str | None) -> int:
     """The HTTP status that tells a caller how their job stands."""
-    if failure in ("rejected_input", "too_demanding"):
+    if failure in ("rejected_input", "not_found", "too_demanding"):
         return 422
     return {"success": 200, "pending": 202, "failed": 502, "timeout": 504}[status]
 

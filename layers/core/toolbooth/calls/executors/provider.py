@@ -11,7 +11,7 @@ from toolbooth.calls.jobs import Job
 from toolbooth.calls.kinds import EXECUTORS, Executor
 from toolbooth.calls.orders import Order
 from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Accepted, Failed, Failure, Outcome
-from toolbooth.calls.results import MAX_OUTPUT_BYTES, checked_output, timed_out
+from toolbooth.calls.results import MAX_OUTPUT_BYTES, charged_as_told, checked_output, timed_out
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS, Listing
 from toolbooth.errors import Invalid
 from toolbooth.outbound import client
@@ -96,7 +96,7 @@ def invoke(job: Job, order: Order, listing: Listing, keys: Keys) -> Exchange:
         return Exchange(headers, None, timed_out(job))
     except client.Undelivered as error:
         return Exchange(headers, None, Failed(Failure.PROVIDER_ERROR, f"The tool's server {error}."))
-    return Exchange(headers, reply, _outcome(reply, listing))
+    return Exchange(headers, reply, charged_as_told(job, _outcome(reply, listing), reply.headers))
 
 
 def _outcome(reply: Reply, listing: Listing) -> Outcome:

@@ -19,6 +19,10 @@ class Account(Payer):
 
     caller: Caller
 
+    @property
+    def buyer_id(self) -> str:
+        return self.caller.account.id
+
     def require_allowed(self, listing: Listing) -> None:
         self.caller.budget.require_allowed(listing.ref)
 

@@ -23,6 +23,8 @@ from toolbooth.x402.payments import Payment
 @dataclass(frozen=True)
 class X402(Guest):
     kind = "x402"
+    pays_in_part = False
+    """The scheme moves exactly the amount that was signed."""
 
     offered: Payment
 
