@@ -1071,6 +1071,17 @@ Resources:
       Events:
         Timer: {Type: Schedule, Properties: {Schedule: rate(1 minute), State: ENABLED}}
 
+  AuditBooks:
+    Type: AWS::Serverless::Function
+    DependsOn: SignUp
+    Properties:
+      Handler: layered.workers.audit_books.handler
+      Role: !GetAtt PayloadWriterRole.Arn
+      MemorySize: 1769
+      Timeout: 900
+      Events:
+        Timer: {Type: Schedule, Properties: {Schedule: rate(1 day), State: ENABLED}}
+
   CheckAttestations:
     Type: AWS::Serverless::Function
     DependsOn: SignUp
@@ -1231,6 +1242,21 @@ Resources:
       Dimensions: [{Name: service, Value: !Ref AWS::StackName}]
       Statistic: Sum
       Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 1
+      TreatMissingData: breaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  AuditAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The daily audit has found a problem, has no verdict, or has not run.
+      Namespace: Toolbooth
+      MetricName: AuditDoubts
+      Dimensions: [{Name: service, Value: !Ref AWS::StackName}]
+      Statistic: Maximum
+      Period: 86400
       EvaluationPeriods: 1
       ComparisonOperator: GreaterThanOrEqualToThreshold
       Threshold: 1
@@ -2026,12 +2052,12 @@ Resources:
 
   GetHealth:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.platform.get_health.handler, Role: !GetAtt BareRole.Arn}
 
   ProbeStreaming:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.platform.probe_streaming.handler, Role: !GetAtt ReaderRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
   AcceptProbe:
@@ -2041,7 +2067,7 @@ Resources:
 
   GetPublicKey:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.platform.get_public_key.handler, Role: !GetAtt VendorKeyRole.Arn}
 
   GetJwks:
@@ -2109,17 +2135,17 @@ Resources:
 
   LogIn:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.log_in.handler, Role: !GetAtt LoginRole.Arn}
 
   ChangePassword:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.change_password.handler, Role: !GetAtt LoginRole.Arn}
 
   GetMe:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.get_me.handler, Role: !GetAtt WriterRole.Arn}
 
   CreateAgent:
@@ -2134,12 +2160,12 @@ Resources:
 
   GetAgent:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.get_agent.handler, Role: !GetAtt ReaderRole.Arn}
 
   ChangeAgent:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.change_agent.handler, Role: !GetAtt WriterRole.Arn}
 
   PauseAgent:
@@ -2169,7 +2195,7 @@ Resources:
 
   RevokeKey:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.revoke_key.handler, Role: !GetAtt WriterRole.Arn}
 
   SearchTools:
@@ -2199,7 +2225,7 @@ Resources:
 
   DeleteTool:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.marketplace.delete_tool.handler, Role: !GetAtt WriterRole.Arn}
 
   InvokeTool:

@@ -10,9 +10,8 @@ from toolbooth.web.wire import Id, Paged, Query, Usd
 
 class AuditStep(Query):
     cursor: Id | None = None
-    limit: int = Field(
-        20_000, ge=1, le=100_000, description="About how many entries to read in this request."
-    )
+    limit: int = Field(20_000, ge=1, le=100_000, description="About how many items to read in this request.")
+    afresh: bool = Field(False, description="Read everything again, and not only what is new.")
 
 
 class Audit(Paged):
@@ -28,7 +27,7 @@ class Audit(Paged):
 @endpoint(auth=admin)
 def handler(_: Account, query: AuditStep) -> Audit:
     """Recompute the books. Each page reports all that was found so far, so the last gives the verdict."""
-    report, next_cursor = audit.run(query.cursor, query.limit)
+    report, next_cursor = audit.run(query.cursor, query.limit, afresh=query.afresh)
     books = {book: report.books.get(book, 0) for book in Book}
     unfinished = next_cursor or report.too_busy
     balanced = False if report.problems else None if unfinished else True

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StringConstraints
 
+from toolbooth.budgets.policies import CLASSES, ActionClass
 from toolbooth.web.wire import Body, Id, Name, UsdIn
 
 ToolPattern = Annotated[
@@ -27,6 +28,8 @@ class BudgetChanges(Body):
     allowed_tools: list[ToolPattern] | None = Field(None, max_length=500)
     allowed_workflows: list[Id] | None = Field(None, max_length=200)
     approval_above_usd: UsdIn | None = None
+    approval_classes: list[ActionClass] | None = Field(None, max_length=len(CLASSES))
+    approval_tools: list[ToolPattern] | None = Field(None, max_length=500)
 
     def rules(self) -> dict[str, Any]:
         rules = self.given()
@@ -35,6 +38,8 @@ class BudgetChanges(Body):
             rules["caps_micros"] = caps.given() if caps else dict.fromkeys(Caps.model_fields)
         if "approval_above_usd" in rules:
             rules["approval_above_micros"] = rules.pop("approval_above_usd")
+        if "approval_classes" in rules:
+            rules["approval_classes"] = rules["approval_classes"] or []
         return rules
 
 

@@ -7,6 +7,7 @@ from toolbooth import clock, ids
 from toolbooth.budgets import windows
 from toolbooth.budgets.approvals import Approval
 from toolbooth.budgets.budgets import Budget
+from toolbooth.budgets.policies import ActionClass
 from toolbooth.lanes import rooms
 from toolbooth.web.wire import Time, Usd, View
 
@@ -20,6 +21,8 @@ class BudgetView(View):
     allowed_tools: list[str] | None
     allowed_workflows: list[str] | None
     approval_above_usd: Usd | None
+    approval_classes: list[ActionClass]
+    approval_tools: list[str] | None
     agent_count: int
     created_at: Time
 

@@ -7,11 +7,12 @@ from toolbooth_cli.session import Session
 
 
 def declare(tasks: options.Tasks) -> None:
-    tasks.add("audit", "recompute the books, and exit with 0 only if they balance", _audit)
+    parser = tasks.add("audit", "recompute the books, and exit with 0 only if they balance", _audit)
+    parser.add_argument("--afresh", action="store_true", help="read everything, and not only what is new")
 
 
 def _audit(arguments: Namespace) -> None:
-    report = auditing.verdict(Session(arguments).owner)
+    report = auditing.verdict(Session(arguments).owner, afresh=arguments.afresh)
     if arguments.json:
         terminal.print_json(report)
     else:

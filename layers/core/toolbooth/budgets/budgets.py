@@ -1,29 +1,35 @@
 """Budgets. Every agent spends from one, and several agents can share one."""
 
 from collections.abc import Mapping
-from typing import Any
+from contextlib import suppress
+from typing import Any, Self
 
 from toolbooth import ids
+from toolbooth.budgets import lists
+from toolbooth.budgets.lists import Lists, StoredLists
+from toolbooth.budgets.policies import ActionClass
 from toolbooth.errors import Conflict, Forbidden, NotFound
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
-from toolbooth.storage.records import Key, Record
+from toolbooth.storage.records import Filing, Item, Key, Record, due
 from toolbooth.storage.writes import Write
 
 
-class Budget(Record):
+class Budget(Lists, Record):
     COUNTERS = ("spent_micros", "warned_micros", "lanes")
+    UNSAID = ("approval_classes", "lanes_opened", "lending_resumes_ms")
 
     id: str
     account_id: str
     name: str
     caps_micros: dict[str, int] = {}
     """For "call", and for each period of `windows`."""
-    allowed_tools: list[str] | None = None
-    allowed_workflows: list[str] | None = None
     approval_above_micros: int | None = None
+    approval_classes: list[ActionClass] = []
+    lists_id: str | None = None
+    """Where its lists are stored, if they are long. They are read with it."""
     revision: int = 0
-    """Rises whenever the owner changes any of the above."""
+    """Rises whenever the owner changes its rules."""
 
     agent_count: int = 0
     spent_micros: dict[str, int] = {}
@@ -32,14 +38,35 @@ class Budget(Record):
     """The highest level of each window that has been announced."""
     lanes: dict[str, int] = {}
     """The room that each open lane was lent, which `spent_micros` includes."""
+    lanes_opened: int = 0
+    lending_resumes_ms: int = 0
+    """Until then no lane opens, since a dear call is gathering its room."""
+    unwarned_ms: int | None = None
+    """When money was spent that may have passed a level unseen."""
 
     @property
     def key(self) -> Key:
         return key(self.account_id, self.id)
 
+    @property
+    def filing(self) -> Filing:
+        return due(self.key, self.unwarned_ms) if self.unwarned_ms else {}
+
+    @property
+    def format(self) -> int:
+        return 2 if self.lists_id or self.approval_classes or self.approval_tools else 1
+
+    def to_item(self, *, given_fields_only: bool = False) -> Item:
+        item = super().to_item(given_fields_only=given_fields_only)
+        return {name: value for name, value in item.items() if not (self.lists_id and name in self.lists)}
+
+    @classmethod
+    def from_item(cls, item: Item) -> Self:
+        budget = super().from_item(item)
+        return budget.but(**lists.get(budget.lists_id).lists) if budget.lists_id else budget
+
     def allows(self, tool_ref: str) -> bool:
-        names = {tool_ref, f"{tool_ref.partition('/')[0]}/*"}
-        return self.allowed_tools is None or not names.isdisjoint(self.allowed_tools)
+        return self.allowed_tools is None or _names(self.allowed_tools, tool_ref)
 
     def require_allowed(self, tool_ref: str) -> None:
         if not self.allows(tool_ref):
@@ -48,8 +75,15 @@ class Budget(Record):
                 code="tool_not_allowed",
             )
 
-    def needs_approval(self, price_micros: int) -> bool:
-        return self.approval_above_micros is not None and price_micros > self.approval_above_micros
+    def needs_approval(
+        self, price_micros: int, tool_ref: str = "", action_class: ActionClass | None = None
+    ) -> bool:
+        is_dear = self.approval_above_micros is not None and price_micros > self.approval_above_micros
+        return is_dear or action_class in self.approval_classes or _names(self.approval_tools or [], tool_ref)
+
+
+def _names(patterns: list[str], tool_ref: str) -> bool:
+    return tool_ref in patterns or f"{tool_ref.partition('/')[0]}/*" in patterns
 
 
 def key(account_id: str, budget_id: str) -> Key:
@@ -57,16 +91,23 @@ def key(account_id: str, budget_id: str) -> Key:
 
 
 def create(account_id: str, rules: Mapping[str, Any]) -> Budget:
-    budget = Budget(id=ids.new_id(), account_id=account_id, **_merged({}, rules))
-    writes.commit(writes.create(budget))
+    budget, stored = _with_lists_stored(Budget(id=ids.new_id(), account_id=account_id, **_merged({}, rules)))
+    writes.commit(writes.create(budget), *stored)
     return budget
 
 
 def change(budget: Budget, rules: Mapping[str, Any]) -> Budget:
     """Caps that are not named stay. Calls write to this item too, so only the rules are set."""
-    fields = _merged(budget.caps_micros, rules)
-    writes.commit(_revise(budget, fields))
-    return budget.but(**fields, revision=budget.revision + 1)
+    revised, planned = _revise(budget, _merged(budget.caps_micros, rules))
+    writes.commit(*planned)
+    return revised
+
+
+def upgrade(budget: Budget) -> None:
+    """Format 1 keeps long lists in the budget itself. Its first call moves them out."""
+    if not budget.lists_id and budget.has_long_lists:
+        with suppress(Conflict):
+            change(budget, {})
 
 
 def delete(budget: Budget, default_budget_id: str) -> None:
@@ -74,7 +115,8 @@ def delete(budget: Budget, default_budget_id: str) -> None:
         raise Conflict("The default budget cannot be deleted.", code="budget_in_use")
     in_use = Conflict("Agents still use this budget. Move or revoke them first.", code="budget_in_use")
     writes.commit(
-        writes.delete(budget.key, when="#agent_count = :none", values={"none": 0}, otherwise=in_use)
+        writes.delete(budget.key, when="#agent_count = :none", values={"none": 0}, otherwise=in_use),
+        *lists.retire(budget.lists_id),
     )
 
 
@@ -82,7 +124,7 @@ def allow_workflow(account_id: str, budget_id: str | None, workflow_id: str) -> 
     budget = get(account_id, budget_id or "")
     if budget.allowed_workflows is None or workflow_id in budget.allowed_workflows:
         return []
-    return [_revise(budget, {"allowed_workflows": [*budget.allowed_workflows, workflow_id]})]
+    return _revise(budget, {"allowed_workflows": [*budget.allowed_workflows, workflow_id]})[1]
 
 
 def count_agent(account_id: str, budget_id: str, change: int) -> Write:
@@ -103,12 +145,32 @@ def page(account_id: str, position: Position) -> Page[Budget]:
     return table.page(Budget, f"ACCOUNT#{account_id}", "BUDGET#", position)
 
 
-def _revise(budget: Budget, fields: Mapping[str, Any]) -> Write:
+def _revise(budget: Budget, fields: Mapping[str, Any]) -> tuple[Budget, list[Write]]:
+    revised, planned = budget.but(**fields, revision=budget.revision + 1), list[Write]()
+    if revised.lists != budget.lists or not budget.lists_id:
+        revised, stored = _with_lists_stored(revised)
+        planned = [*stored, *lists.retire(budget.lists_id)]
+    inline = dict.fromkeys(revised.lists) if revised.lists_id else revised.lists
+    rules = {
+        **fields,
+        **inline,
+        "lists_id": revised.lists_id,
+        "revision": revised.revision,
+        "v": revised.format,
+    }
     raced = Conflict("This budget was changed by another request just now. Try again.")
-    revised = {**fields, "revision": budget.revision + 1}
-    return writes.assign(
-        budget.key, revised, when="#revision = :read", values={"read": budget.revision}, otherwise=raced
-    )
+    read = {"read": budget.revision}
+    return revised, [
+        writes.assign(budget.key, rules, when="#revision = :read", values=read, otherwise=raced),
+        *planned,
+    ]
+
+
+def _with_lists_stored(budget: Budget) -> tuple[Budget, list[Write]]:
+    if not budget.has_long_lists:
+        return budget.but(lists_id=None), []
+    stored = StoredLists(id=ids.new_id()).but(**budget.lists)
+    return budget.but(lists_id=stored.id), [writes.put(stored)]
 
 
 def _merged(caps_micros: Mapping[str, int], rules: Mapping[str, Any]) -> dict[str, Any]:

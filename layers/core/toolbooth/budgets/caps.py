@@ -3,6 +3,7 @@
 Every window is counted, capped or not, so a cap that is set at noon knows of the morning.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from toolbooth import clock
@@ -12,7 +13,7 @@ from toolbooth.budgets.windows import Window
 from toolbooth.errors import OverBudget
 from toolbooth.money import format_usd, percent_of
 from toolbooth.storage import writes
-from toolbooth.storage.records import Item, counter
+from toolbooth.storage.records import Item, Key, counter, due
 from toolbooth.storage.writes import Write
 
 WARNING_PERCENTS = (80, 100)
@@ -51,6 +52,15 @@ def is_passed(budget: Budget, now_ms: int) -> bool:
     return any(spent > cap for _, cap, spent in _capped(budget, now_ms))
 
 
+def may_reach_a_level(budget: Budget, micros: int, now_ms: int) -> bool:
+    """Whether spending this much could pass a level that has not been announced."""
+    return any(
+        budget.warned_micros.get(window.name, 0) < percent_of(cap, percent) <= spent + micros
+        for window, cap, spent in _capped(budget, now_ms)
+        for percent in WARNING_PERCENTS
+    )
+
+
 def spend(
     budget: Budget, micros: int, now_ms: int, *, is_bound: bool = False
 ) -> tuple[Write, list[Crossing]]:
@@ -83,7 +93,7 @@ def spend(
         if not micros:
             continue
         # Stop short of the next level too: a racing call that would cross it plans again, and announces it.
-        ceiling = min([cap, *(level - 1 for level in levels if level > spent + micros and not is_bound)])
+        ceiling = min([cap, *(level - 1 for level in levels if level > spent + micros)])
         conditions.append(f"(attribute_not_exists({spent_path}) OR {spent_path} <= :{period}_room)")
         values[f"{period}_room"] = ceiling - micros
 
@@ -96,33 +106,63 @@ def spend(
     ), crossings
 
 
-def lend(budget: Budget, lane: str, micros: int, now_ms: int) -> Write:
-    """Count a lane's room as spent."""
-    names = _counters(now_ms) | {"lane": counter("lanes", lane)}
-    old = _ended(budget, now_ms)
-    most = {str(window.period): cap - micros for window, cap, _ in _capped(budget, now_ms)}
+def lend(budget: Budget, lane: str, micros: int, now_ms: int, *, also: Sequence[str] = ()) -> Write:
+    """Count a room of this size as spent, for each lane. Of requests that race to open some, one does."""
+    counters, old = _counters(now_ms), _ended(budget, now_ms)
+    lanes = {f"lane{number}": counter("lanes", each) for number, each in enumerate([lane, *also])}
+    total = micros * len(lanes)
+    most = {str(window.period): cap - total for window, cap, _ in _capped(budget, now_ms)}
     fits = [f"(attribute_not_exists(#{period}) OR #{period} <= :{period})" for period in most]
+    is_first = "(attribute_not_exists(#lanes_opened) OR #lanes_opened = :opened)"
+    adds = [*(f"#{name} :all" for name in counters), *(f"#{name} :each" for name in lanes)]
+    read = {"revision": budget.revision, "opened": budget.lanes_opened}
     return writes.update(
         budget.key,
-        writes.clauses(ADD=[f"#{name} :micros" for name in names], REMOVE=[f"#{name}" for name in old]),
-        when=" AND ".join(["#revision = :revision", *fits]),
-        values={"revision": budget.revision, "micros": micros, **most},
-        names=names | old,
+        writes.clauses(ADD=[*adds, "#lanes_opened :one"], REMOVE=[f"#{name}" for name in old]),
+        when=" AND ".join(["#revision = :revision", is_first, *fits]),
+        values={"each": micros, "all": total, "one": 1, **read, **most},
+        names=counters | lanes | old,
+    )
+
+
+def take_back(budget_key: Key, lane: str, micros: int, lent_at_ms: int, lending_resumes_ms: int) -> Write:
+    """Part of a room that stays open."""
+    names = _counters(lent_at_ms) | {"lane": counter("lanes", lane)}
+    adds = [*(f"#{name} :less" for name in names), "#lanes_opened :one"]
+    return writes.update(
+        budget_key,
+        writes.clauses(SET=["#lending_resumes_ms = :resumes"], ADD=adds),
+        values={"less": -micros, "one": 1, "resumes": lending_resumes_ms},
+        names=names,
+        otherwise=BudgetChanged,
     )
 
 
 def give_back(
-    account_id: str, budget_id: str, micros: int, spent_at_ms: int, *, lane: str | None = None
+    account_id: str,
+    budget_id: str,
+    micros: int,
+    spent_at_ms: int,
+    *,
+    lane: str | None = None,
+    may_warn: bool = False,
 ) -> Write:
     """Return a refund to the windows that it was spent in, which may not be the present ones.
 
     It is negative for a call that cost more than its bound. With `lane`, it is the last of that lane's room.
+    With `may_warn`, the sweeper will look at the budget's levels, in case the caller crashes before it has.
     """
-    names = _counters(spent_at_ms)
+    key, names = budgets.key(account_id, budget_id), _counters(spent_at_ms)
+    noted = {"unwarned_ms": spent_at_ms, **due(key, spent_at_ms)} if may_warn else {}
+    change = writes.clauses(
+        SET=[f"#{name} = :{name}" for name in noted],
+        ADD=[f"#{period} :micros" for period in names],
+        REMOVE=["#lane"] if lane else [],
+    )
     return writes.update(
-        budgets.key(account_id, budget_id),
-        writes.clauses(ADD=[f"#{period} :micros" for period in names], REMOVE=["#lane"] if lane else []),
-        values={"micros": -micros},
+        key,
+        change,
+        values={"micros": -micros, **noted},
         names=names | ({"lane": counter("lanes", lane)} if lane else {}),
         otherwise=BudgetChanged,
     )

@@ -3,12 +3,13 @@
 from contextlib import suppress
 
 from toolbooth import clock
-from toolbooth.budgets import budgets, caps
+from toolbooth.budgets import budgets, caps, windows
 from toolbooth.budgets.budgets import Budget
 from toolbooth.budgets.caps import BudgetChanged, Crossing
-from toolbooth.errors import NotFound
 from toolbooth.money import format_usd
-from toolbooth.storage import aws
+from toolbooth.storage import aws, table, writes
+from toolbooth.storage.records import Key
+from toolbooth.storage.writes import Stale
 from toolbooth.webhooks import outbox, subscriptions
 from toolbooth.webhooks.deliveries import Delivery
 from toolbooth.webhooks.subscriptions import Event, Subscriptions
@@ -29,22 +30,37 @@ def of(budget: Budget, crossings: list[Crossing], subscribed: Subscriptions) -> 
     ]
 
 
-def catch_up(account_id: str, budget_id: str) -> None:
-    """Announce any level that was passed unseen: in a lane, or by a call that cost more than its bound."""
-    with suppress(NotFound):
-        announce(budgets.get(account_id, budget_id))
+def catch_up(account_id: str, budget_id: str, spent_at_ms: int | None = None) -> None:
+    """Announce any level that was passed unseen, by a call whose cost was not known until it ended."""
+    announce(table.get(Budget, budgets.key(account_id, budget_id)), spent_at_ms)
 
 
-def announce(budget: Budget | None) -> None:
-    """It reads and writes nothing, unless this budget has passed a level that has not been announced."""
+def sweep(key: Key) -> None:
+    if (budget := table.get(Budget, key)) and budget.unwarned_ms:
+        announce(budget, budget.unwarned_ms)
+        change, read = "REMOVE #unwarned_ms, #due_pk, #due_ms", {"read": budget.unwarned_ms}
+        with suppress(Stale):
+            writes.commit(writes.update(key, change, when="#unwarned_ms = :read", values=read))
+
+
+def announce(budget: Budget | None, spent_at_ms: int | None = None) -> None:
+    """For the present windows, and for those of that time. It writes nothing unless there is news."""
+    now_ms = clock.now_ms()
+    for hour_ms in sorted({windows.hour_of(spent_at_ms or now_ms), windows.hour_of(now_ms)}):
+        budget = budget and _announce(budget, hour_ms)
+
+
+def _announce(budget: Budget, hour_ms: int) -> Budget | None:
     for _ in aws.attempts("announce a budget's level"):
-        if budget is None:
-            return
-        mark, crossings = caps.spend(budget, 0, clock.now_ms(), is_bound=True)
+        mark, crossings = caps.spend(budget, 0, hour_ms, is_bound=True)
         try:
             if crossings:
                 outbox.commit(of(budget, crossings, subscriptions.get(budget.account_id)), mark)
         except BudgetChanged as changed:
-            budget = changed.budget
+            if (latest := changed.budget) is None:
+                return None
+            # What was spent stays as it was given, which may have been worked out from the rooms.
+            budget = latest.but(spent_micros=budget.spent_micros, lanes=budget.lanes)
         else:
-            return
+            break
+    return budget

@@ -5,6 +5,7 @@ from typing import Literal
 
 from toolbooth import clock, ids
 from toolbooth.accounts.instances import Instance
+from toolbooth.budgets.policies import ActionClass
 from toolbooth.calls.kinds import EXECUTORS, PAYERS, Billing, Work
 from toolbooth.calls.kinds import MAX_WAIT_SECONDS as MAX_WAIT_SECONDS
 from toolbooth.calls.outcomes import Failure
@@ -57,7 +58,7 @@ class Relay(Value):
 
 
 class Job(Record):
-    UNSAID = ("trial", "caps_only", "meters", "claims", "stage", "accepted", "price_is_maximum")
+    UNSAID = ("trial", "caps_only", "meters", "claims", "stage", "accepted", "price_is_maximum", "may_warn")
 
     id: str
     account_id: str
@@ -75,6 +76,11 @@ class Job(Record):
     budget_id: str | None = None
     """The budget whose caps the hold counts against."""
     lane: str | None = None
+    """The purse that it was held in."""
+    room: str | None = None
+    may_warn: bool = False
+    """Its price is a bound, and what it turns out to cost may take its budget to a warning level."""
+    action_class: ActionClass | None = None
     callback_digest: str
     instance: Instance | None = None
     audience: Audience | None = None
@@ -130,6 +136,10 @@ class Job(Record):
             return filing | due(self.key, self.overdue_ms)
         days = 1 if self.billing.is_brief else settings().job_retention_days
         return filing | discard_after(self.finished_ms + days * clock.DAY)
+
+    @property
+    def format(self) -> int:
+        return 2 if self.executor or self.price_is_maximum else 1
 
     @property
     def billing(self) -> type[Billing]:

@@ -76,6 +76,7 @@ def draft_job(
         agent_id=agent_id,
         provider_id=listing.account_id,
         executor=listing.executor,
+        action_class=listing.action_class,
         tool_id=listing.id,
         tool_ref=listing.ref,
         price_micros=listing.price_micros,

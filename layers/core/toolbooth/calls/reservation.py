@@ -6,7 +6,7 @@ from contextlib import suppress
 from toolbooth import lanes
 from toolbooth.accounts import callers
 from toolbooth.accounts.callers import Caller
-from toolbooth.budgets import approvals, caps, warnings
+from toolbooth.budgets import approvals, budgets, caps, warnings
 from toolbooth.budgets.budgets import Budget
 from toolbooth.budgets.caps import BudgetChanged, Crossing
 from toolbooth.calls import idempotency
@@ -16,8 +16,9 @@ from toolbooth.calls.outcomes import Failed, Failure
 from toolbooth.calls.settlement import settle
 from toolbooth.earnings import tallies
 from toolbooth.errors import Conflict, InsufficientFunds, OverBudget, Refusal, Unavailable
-from toolbooth.lanes import rooms
-from toolbooth.ledger import holds
+from toolbooth.lanes import closing, rooms
+from toolbooth.lanes.rooms import RoomRefused
+from toolbooth.ledger import holds, wallets
 from toolbooth.ledger.wallets import LaneRefused, Wallet, WalletChanged
 from toolbooth.storage import aws, table, writes
 from toolbooth.storage.aws import Contended
@@ -25,16 +26,14 @@ from toolbooth.storage.writes import Write
 from toolbooth.webhooks import outbox
 from toolbooth.webhooks.subscriptions import Event
 
-MAX_GATHERINGS = 3
-"""After losing this many races for money that was there a moment ago, a call is refused."""
-
 
 @aws.hot_path()
 def reserve(job: Job, order: Order, caller: Caller, *, needs_approval: bool | None = None) -> tuple[Job, int]:
     """The stored job, and the balance after its hold. Unless told, the budget says what needs approval."""
+    budgets.upgrade(caller.budget)
     with aws.noting_pauses() as pauses:
-        held, balance_micros, plans = _hold(job, order, caller, needs_approval)
-    if pauses or plans > 1 or caller.wallet.is_barred:
+        held, balance_micros = _hold(job, order, caller, needs_approval)
+    if pauses:
         _require_still_active(held, order)
     return held, balance_micros
 
@@ -53,56 +52,55 @@ def _require_still_active(job: Job, order: Order) -> None:
         raise
 
 
-def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -> tuple[Job, int, int]:
-    """Also how often it was planned.
-
-    It is planned from what `identify` read. If a racing request has changed something that matters, the
-    transaction fails with the item as it now is, and the plan is made again from that.
-    """
+def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -> tuple[Job, int]:
+    """It is planned from what `identify` read. If a racing request has changed something that matters, the
+    transaction fails, and the plan is made again from the items as they now are."""
     if job.work.is_tool and (audience := caller.subscriptions.audience(Event.JOB_FINISHED)):
         job = job.but(audience=audience)
     guards = list(order.guards)
     if order.allowance:
         meter, count = order.allowance.count(job.price_micros, job.created_ms)
         job, guards = job.but(meters=[*job.meters, meter]), [*guards, count]
-    wallet, budget, gatherings = caller.wallet, caller.budget, 0
+    wallet, budget = caller.wallet, caller.budget
     search = lanes.Search(job.price_micros, job.created_ms, needs_credit=job.billing.holds_credit)
-    plans = 0
-    while True:
-        plans += 1
-        if job.price_micros and wallet.is_barred:
+    for tries, _ in enumerate(aws.attempts("reserve")):
+        if tries:
             wallet, budget = _reread(wallet, budget)
+        if job.price_micros and job.billing.holds_credit and wallet.is_barred:
+            continue
         if job.work.is_tool:
             budget.require_allowed(job.tool_ref)
-        asks = budget.needs_approval(job.price_micros) if needs_approval is None else needs_approval
-        lane = None if asks else search.choose(wallet, budget)
+        asks = _asks(job, budget) if needs_approval is None else needs_approval
+        # In no lane, so that no owner is asked about a call that must fail.
+        placed = job if asks else job.but(lane=search.choose(wallet, budget), room=search.choose_room(budget))
         try:
-            held, payment, crossings = _pay(job.but(lane=lane), wallet, budget)
-            if asks:  # Last, and in no lane, so that no owner is asked about a call that must fail.
+            held, payment, crossings = _pay(placed, wallet, budget)
+            if asks:
                 subject = approvals.Subject(**dict(job), input_digest=order.input_digest)
                 payment.append(approvals.use(subject, job.id))
             events = warnings.of(budget, crossings, caller.subscriptions)
             planned = [*idempotency.claim(order, job), writes.put(held), *guards, *payment]
             outbox.commit(events, *planned, yielding=search.may_open and not asks)
-            return held, wallet.balance_micros(job.created_ms) - job.price_micros, plans
-        except WalletChanged as changed:
-            wallet = changed.wallet
-        except BudgetChanged as changed:
-            budget = _remaining(changed.budget)
-        except Contended:
-            search.open(*_reread(wallet, budget))
-            wallet, budget = _reread(wallet, budget)
-        except LaneRefused:
+            return held, wallet.balance_micros(job.created_ms) - job.price_micros
+        except (WalletChanged, BudgetChanged):
+            continue
+        except Contended as contended:
+            _spread(placed, search, contended, *_reread(wallet, budget))
+        except LaneRefused as refusal:
+            lane = placed.room if isinstance(refusal, RoomRefused) else placed.lane
             assert lane
             search.pass_over(job.account_id, lane)
-            wallet, budget = _reread(wallet, budget)
-            warnings.announce(budget)  # The calls in that lane did not look.
-        except (InsufficientFunds, OverBudget) as refusal:
-            if gatherings == MAX_GATHERINGS or (isinstance(refusal, OverBudget) and not budget.lanes):
+        except InsufficientFunds:
+            _gather_credit(job)
+        except OverBudget:
+            if not budget.lanes:
                 raise
-            _gather(job, budget)
-            gatherings += 1
-            wallet, budget = _reread(wallet, budget)
+            _gather_room(job, budget)
+    raise AssertionError("`attempts` ends only by raising")
+
+
+def _asks(job: Job, budget: Budget) -> bool:
+    return budget.needs_approval(job.price_micros, job.tool_ref, job.action_class)
 
 
 def _pay(job: Job, wallet: Wallet, budget: Budget) -> tuple[Job, list[Write], list[Crossing]]:
@@ -110,33 +108,44 @@ def _pay(job: Job, wallet: Wallet, budget: Budget) -> tuple[Job, list[Write], li
     if not micros:  # A call with no known price may yet turn out to have cost something.
         return job if holds_credit else job.but(budget_id=budget.id), [], []
     caps.require_affordable_call(budget, micros)
+    is_bound = job.price_is_maximum or not holds_credit
     spending, crossings = (
-        (rooms.take(job.lane, micros), [])
-        if job.lane
-        else caps.spend(budget, micros, now_ms, is_bound=not holds_credit)
+        (rooms.take(job.room, micros), [])
+        if job.room
+        else caps.spend(budget, micros, now_ms, is_bound=is_bound)
     )
+    may_warn = is_bound and not job.room and caps.may_reach_a_level(budget, micros, now_ms)
     hold, postings = holds.place(wallet, job.id, micros, now_ms, job.lane) if holds_credit else (None, [])
-    return job.but(hold=hold, budget_id=budget.id), [spending, *postings], crossings
+    return job.but(hold=hold, budget_id=budget.id, may_warn=may_warn), [spending, *postings], crossings
 
 
-def _gather(job: Job, budget: Budget) -> None:
-    """Bring in earnings and whatever is lent to lanes, or raise the refusal that stands even with those."""
-    account_id = job.account_id
-    wallet = (
-        tallies.collected_wallet(account_id) if job.billing.holds_credit else Wallet(account_id=account_id)
+def _spread(job: Job, search: lanes.Search, contended: Contended, wallet: Wallet, budget: Budget) -> None:
+    """Open lanes only where the crowd was: 500 quiet budgets need no rooms, however busy their wallet is."""
+    credit, room = wallets.key(job.account_id, job.lane), rooms.key(job.room) if job.room else budget.key
+    search.open(
+        wallet if credit in contended.crowded else None, budget if room in contended.crowded else None
     )
-    _pay(job, wallet, rooms.deducted(budget))  # Only to see if it raises.
-    with lanes.recalled(account_id):
-        return
+
+
+def _gather_credit(job: Job) -> None:
+    """Bring in earnings and what is in purses, or raise the refusal that stands even with those."""
+    whole = tallies.collected_wallet(job.account_id)
+    holds.place(whole, job.id, job.price_micros, job.created_ms)  # Only to see if it raises.
+    spare_micros = whole.balance_micros(job.created_ms) - job.price_micros
+    closing.gather_credit(job.account_id, whole.spendable(job.created_ms), spare_micros)
+
+
+def _gather_room(job: Job, budget: Budget) -> None:
+    caps.require_affordable_call(budget, job.price_micros)
+    whole = rooms.deducted(budget)
+    caps.spend(whole, job.price_micros, job.created_ms)  # Only to see if it raises.
+    spare_micros = min(caps.left(whole, job.created_ms).values(), default=job.price_micros) - job.price_micros
+    closing.gather_room(budget, spare_micros)
 
 
 def _reread(wallet: Wallet, budget: Budget) -> tuple[Wallet, Budget]:
-    """Once any recall of the lanes is over."""
-    for _ in aws.attempts("wait for a recall"):
-        batch = table.Batch([wallet.key, budget.key])
-        if not (wallet := batch.require(Wallet, wallet.key)).is_barred:
-            break
-    return wallet, _remaining(batch.get(Budget, budget.key))
+    batch = table.Batch([wallet.key, budget.key])
+    return batch.require(Wallet, wallet.key), _remaining(batch.get(Budget, budget.key))
 
 
 def _remaining(budget: Budget | None) -> Budget:

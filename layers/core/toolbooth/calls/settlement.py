@@ -4,23 +4,19 @@ It applies only while the job is pending. So of an answer, a callback, a timeout
 one settles a job, and the others change nothing.
 """
 
-import random
 from collections.abc import Sequence
 from contextlib import suppress
 
-from toolbooth import clock, lanes, money, telemetry
-from toolbooth.budgets import caps, policies, warnings
+from toolbooth import clock, money, telemetry
+from toolbooth.budgets import policies, warnings
 from toolbooth.budgets.caps import BudgetChanged
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Failed, Failure, Result, Succeeded
+from toolbooth.calls.places import Places
 from toolbooth.catalog.health import Counts
-from toolbooth.earnings import tallies
-from toolbooth.earnings.tallies import Tally
 from toolbooth.errors import Unavailable
-from toolbooth.lanes import rooms
-from toolbooth.ledger import holds
 from toolbooth.ledger.holds import Charge
-from toolbooth.ledger.wallets import LaneRefused, WalletChanged, lane_number
+from toolbooth.ledger.wallets import LaneRefused, WalletChanged
 from toolbooth.settings import settings
 from toolbooth.storage import aws, writes
 from toolbooth.storage.aws import Contended
@@ -71,31 +67,18 @@ def _commit(job: Job, final: Job, also: Sequence[Write]) -> Job:
     meters = [policies.give_back(meter, final.refund_micros) for meter in job.meters if final.refund_micros]
     by_kind = [*job.work.on_ending(job, final), *job.billing.on_ending(job, final)]
     rest = [while_pending(final, read=job), *meters, *by_kind, *also]
-    wallet, budget_remains, is_first_choice, spare_shard = None, True, True, None
-    overran = final.refund_micros < 0  # The budget itself must learn of that, so that its cap stops the next.
-    lane = None if overran else job.lane
-    while True:
-        postings = holds.end(job.hold, job.id, final.charge, wallet, lane) if job.hold else []
-        refund = _cap_refund(final, lane) if budget_remains else []
-        shard = lane_number(lane) if lane else spare_shard
-        planned = [*rest, *postings, *refund, *_counts(final, shard)]
+    places = Places(job, final, _counts(final))
+    for _ in aws.attempts("settle"):
         try:
-            outbox.commit(_announcements(final), *planned, yielding=is_first_choice)
-        except WalletChanged as changed:  # A grant that the hold drew on has been closed.
-            wallet = changed.wallet
-        except BudgetChanged:  # The budget has been deleted.
-            budget_remains = False
-        except (LaneRefused, Contended):
-            # It waits its turn at one other lane. If there is none, or that refuses too, at the wallet.
-            budget_id = job.budget_id if is_first_choice and not overran else None
-            lane = lanes.another(job.account_id, budget_id) if budget_id else None
-            is_first_choice, spare_shard = False, random.randrange(tallies.SHARDS)
-        else:
-            _report(final)
-            if overran and job.budget_id:
-                with suppress(Unavailable):  # The budget's next call would do it too.
-                    warnings.catch_up(job.account_id, job.budget_id)
-            return final
+            outbox.commit(_announcements(final), *rest, *places.plan(), yielding=True)
+            break
+        except (WalletChanged, BudgetChanged, LaneRefused, Contended) as obstacle:
+            places.avoid(obstacle)
+    _report(final)
+    if places.may_warn and job.budget_id:
+        with suppress(Unavailable):  # The sweeper would do it too.
+            warnings.catch_up(job.account_id, job.budget_id, job.created_ms)
+    return final
 
 
 def _finished(job: Job, result: Result) -> Job:
@@ -120,14 +103,6 @@ def _charge(job: Job, percent: int) -> Charge:
     return job.billing.charge(job.work.due(job, percent))
 
 
-def _cap_refund(job: Job, lane: str | None) -> list[Write]:
-    if not (job.budget_id and job.refund_micros):
-        return []
-    if lane:
-        return [rooms.give_back(lane, job.refund_micros, job.created_ms)]
-    return [caps.give_back(job.account_id, job.budget_id, job.refund_micros, job.created_ms)]
-
-
 def _announcements(job: Job) -> list[Delivery]:
     if job.audience is None:
         return []
@@ -141,7 +116,7 @@ def _announcements(job: Job) -> list[Delivery]:
     )
 
 
-def _counts(job: Job, shard: int | None) -> list[Write]:
+def _counts(job: Job) -> Counts | None:
     succeeded = job.status == "success"
     counts = Counts(
         calls=1,
@@ -152,18 +127,7 @@ def _counts(job: Job, shard: int | None) -> list[Write]:
         earned_micros=job.charge.provider_micros,
         fee_micros=job.charge.fee_micros,
     )
-    if job.failure is Failure.REFUSED or (counted := job.billing.counted(job, counts)) is None:
-        return []
-    tally = Tally(
-        payer_id=job.account_id,
-        day=clock.to_datetime(job.created_ms).date().isoformat(),  # As it counts against a cap.
-        agent_id=job.agent_id,
-        tool_ref=job.tool_ref,
-        tool_id=job.tool_id,
-        provider_id=job.provider_id,
-        shard=shard,
-    )
-    return [tallies.add(tally, counted, job.spent_micros)]
+    return None if job.failure is Failure.REFUSED else job.billing.counted(job, counts)
 
 
 def _report(job: Job) -> None:

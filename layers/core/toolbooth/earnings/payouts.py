@@ -1,21 +1,23 @@
 """Payouts: a provider asks, and an admin reviews, pays by some means of their own, and says so here."""
 
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 from typing import Literal, NamedTuple, get_args
 
-from toolbooth import clock, ids, lanes
+from toolbooth import clock, ids
 from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
 from toolbooth.earnings import tallies
 from toolbooth.errors import Conflict, InsufficientFunds, NotFound
+from toolbooth.lanes import closing
 from toolbooth.ledger import wallets
 from toolbooth.ledger.entries import Book, Kind
 from toolbooth.ledger.retries import NO_KEY, Retry
 from toolbooth.ledger.wallets import EARNED, Posting, Wallet, WalletChanged
 from toolbooth.money import format_usd
 from toolbooth.paging import Page, Position
-from toolbooth.storage import table, writes
+from toolbooth.storage import aws, table, writes
 from toolbooth.storage.indexes import CROSS, LIST
 from toolbooth.storage.records import Filing, Key, Record
 
@@ -71,11 +73,13 @@ def _request(account: Account, micros: int | None, destination: str, retry: Retr
     )
     posting = Posting(account.id, Kind.PAYOUT_REQUEST, payout.id)
     posting.pockets({EARNED: -micros}).book(Book.PAYOUTS_DUE, micros)
-    try:
-        with lanes.recalled(account.id):
+    for _ in aws.attempts("set a payout aside"):
+        with suppress(WalletChanged):
             writes.commit(*retry.claim(payout.id), *posting.to_writes(), writes.create(payout))
-    except WalletChanged as changed:
-        raise _beyond(changed.wallet.pockets[EARNED]) from None
+            break
+        if (payable := wallets.get(account.id).pockets[EARNED]) < micros:
+            raise _beyond(payable)
+        closing.gather_credit(account.id, [EARNED], payable - micros)
     return payout
 
 

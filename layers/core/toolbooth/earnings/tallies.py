@@ -22,7 +22,7 @@ from toolbooth.ledger.wallets import EARNED, Posting, Wallet
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.indexes import LIST
-from toolbooth.storage.records import Filing, Item, Key, Record, decode, due, encode
+from toolbooth.storage.records import Filing, Item, Key, Record, counter, decode, due, encode
 from toolbooth.storage.writes import Stale, Write
 
 MAX_COLLECTED_ON_DEMAND = 25
@@ -34,6 +34,8 @@ _IN_THE_KEY = ("payer_id", "day", "agent_id", "tool_ref")
 class Tally(Counts, Record):
     """Its counts only ever grow. What is new on it is their lead over `collected`."""
 
+    COUNTERS = ("by_budget",)
+
     payer_id: str
     day: str
     agent_id: str
@@ -44,6 +46,8 @@ class Tally(Counts, Record):
     shard: int | None = None
     """Calls that would conflict at one tally are spread over several."""
     spent_micros: int = 0
+    by_budget: dict[str, int] = {}
+    """The parts of that which counted against each budget's caps. An agent can be moved to another."""
     collected: Counts = Counts()
 
     @property
@@ -93,14 +97,21 @@ class Takings(Record):
     provider_id: str
     payer_id: str
     micros: int = 0
+    collected_ms: int = 0
+    is_vouched: bool = False
+    """The audit has found this provider in the payer's tallies."""
 
     @property
     def key(self) -> Key:
         return Key(f"LEDGER#{self.provider_id}", f"TAKINGS#{self.payer_id}")
 
 
-def add(tally: Tally, counts: Counts, spent_micros: int) -> Write:
-    return writes.count(tally, {**counts.amounts(), "spent_micros": spent_micros})
+def add(tally: Tally, counts: Counts, spent_micros: int, budget_id: str | None = None) -> Write:
+    amounts = {**counts.amounts(), "spent_micros": spent_micros}
+    if not (budget_id and spent_micros):
+        return writes.count(tally, amounts)
+    names = {"in_budget": counter("by_budget", budget_id)}
+    return writes.count(tally, amounts | {"in_budget": spent_micros}, names=names)
 
 
 def usage(payer_id: str, first: date, last: date, position: Position) -> Page[Tally]:
@@ -120,8 +131,15 @@ def _added(tally: Tally, other: Tally) -> Tally:
     return tally.but(**tally.plus(other).amounts(), spent_micros=tally.spent_micros + other.spent_micros)
 
 
-def takings(provider_id: str) -> Iterator[Takings]:
-    return paging.every(partial(table.page, Takings, f"LEDGER#{provider_id}", "TAKINGS#"))
+def after(payer_id: str, cursor: str | None) -> Iterator[Tally]:
+    """Oldest first, and each shard by itself."""
+    page_at = partial(table.page, Tally, f"USAGE#{payer_id}", "TALLY#", newest_first=False)
+    return paging.every(page_at, Position(cursor, 1000))
+
+
+def takings(provider_id: str, cursor: str | None = None) -> Iterator[Takings]:
+    page_at = partial(table.page, Takings, f"LEDGER#{provider_id}", "TAKINGS#")
+    return paging.every(page_at, Position(cursor, 1000))
 
 
 def collect(key: Key) -> None:
@@ -168,7 +186,8 @@ def _credit(tally: Tally, micros: int) -> list[Write]:
     if not micros:
         return []
     posting = Posting(tally.provider_id, Kind.EARNINGS, tally.tool_id)
-    taken = writes.count(Takings(provider_id=tally.provider_id, payer_id=tally.payer_id), {"micros": micros})
+    row = Takings(provider_id=tally.provider_id, payer_id=tally.payer_id, collected_ms=clock.now_ms())
+    taken = writes.count(row, {"micros": micros})
     return [*posting.book(Book.COLLECTED, -micros).pockets({EARNED: micros}).to_writes(), taken]
 
 

@@ -1,177 +1,147 @@
 """Lanes: how a busy account's calls avoid each other.
 
-Transactions that change one item at once conflict, so a wallet and a budget pass only some tens of calls a
-second. A call that keeps conflicting opens a lane: a purse of the wallet's credit and a room under the
-budget's caps. That budget's calls then each pick a lane, and write to it in place of the two shared items.
+Transactions that change one item at once conflict, so a wallet or a budget passes only some tens of calls a
+second. When calls keep conflicting at one, it lends parts of itself to other items, its *lanes*, and each
+call then writes to one of those at random. A wallet's lanes are `purses` of its credit, which all of the
+account's budgets share. A budget's lanes are `rooms` under its caps. A call may use either, both or neither.
 
-A lane's name is its number, a digest of the terms that it was opened on, and something random. So a call can
-tell from its budget which lanes still serve, and leaves the rest to the sweeper.
+Here lanes are chosen and opened. `closing` brings back what they hold.
 """
 
 import random
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
-from toolbooth import clock, ids
-from toolbooth.budgets import budgets, caps, warnings, windows
+from toolbooth import clock
+from toolbooth.budgets import budgets, caps, windows
 from toolbooth.budgets.budgets import Budget
-from toolbooth.budgets.caps import BudgetChanged
-from toolbooth.errors import Unavailable
-from toolbooth.lanes import purses, rooms
+from toolbooth.lanes import closing, names, purses, rooms
+from toolbooth.lanes.closing import BAR_MS as BAR_MS
+from toolbooth.lanes.closing import recalled as recalled
+from toolbooth.lanes.closing import sweep as sweep
 from toolbooth.lanes.rooms import Room
 from toolbooth.ledger import wallets
-from toolbooth.ledger.wallets import LaneRefused, Wallet
-from toolbooth.storage import aws, table, writes
+from toolbooth.ledger.wallets import Wallet
+from toolbooth.storage import table, writes
 from toolbooth.storage.aws import Contended
-from toolbooth.storage.records import Key
-from toolbooth.storage.writes import Stale
+from toolbooth.storage.writes import Stale, Write
 
+FIRST_OPENED = 4
+"""At once. Each later opening doubles them."""
 MAX_SERVING = 64
-"""For a budget. Each is lent this fraction of what is left."""
+"""For a wallet or a budget."""
 MAX_OPEN = 192
-"""For an account. Every call reads the wallet, which names them all."""
+"""With those that no longer serve. Every call reads the item that names them all."""
 
 FEWEST_CALLS = 16
 MOST_CALLS = 10_000
+"""What a room is good for, if no cap makes it smaller."""
 LIFETIME_SECONDS = (30, 150)
 """Drawn at random, so that no one sweep closes them all."""
-BAR_MS = 15 * clock.SECOND
-"""How long calls are kept waiting by a recall that has crashed."""
 
 MAX_TRIES = 3
-"""How many lanes one call tries to open, and how many may refuse it."""
+"""How many lanes may refuse a call, before it goes to the wallet and the budget themselves."""
 
 
 @dataclass
 class Search:
-    """One call's search for a lane."""
+    """One call's search for its lanes."""
 
     price_micros: int
     now_ms: int
     needs_credit: bool
-    _openings: int = 0
     _refused_by: set[str] = field(default_factory=set)
 
     @property
     def may_open(self) -> bool:
-        return self.price_micros > 0 and self._openings < MAX_TRIES
+        return self.price_micros > 0
 
     def choose(self, wallet: Wallet, budget: Budget) -> str | None:
-        # A call that cost more than its bound can pass a cap, and no room knows of that.
-        if not self.price_micros or len(self._refused_by) >= MAX_TRIES or caps.is_passed(budget, self.now_ms):
-            return None
-        large_enough = [
-            lane
-            for lane in self._serving(wallet, budget)
-            if lane not in self._refused_by
-            and budget.lanes[lane] >= self.price_micros
-            and (not self.needs_credit or wallet.lanes.get(lane, 0) >= self.price_micros)
-        ]
-        return random.choice(large_enough) if large_enough else None
+        """A purse. Whatever the budget, any will do."""
+        return self._any(self._purses(wallet)) if self.needs_credit else None
 
-    def open(self, wallet: Wallet, budget: Budget) -> None:
-        """Unless there are enough, or too little is left, or another call does so first."""
-        self._openings += 1
-        free = set(range(MAX_SERVING)) - set(map(wallets.lane_number, self._serving(wallet, budget)))
-        if not free or len(wallet.lanes) >= MAX_OPEN or wallet.is_barred:
-            return
-        pocket = wallet.next_pocket(self.now_ms)
-        credit = self._share(wallet.pockets[pocket])
-        shares = map(self._share, caps.left(budget, self.now_ms).values())
-        room = Room(
-            lane=f"{min(free):02}{self._terms(wallet, budget)}{secrets.token_hex(5)}",
-            account_id=budget.account_id,
-            budget_id=budget.id,
-            hour_ms=windows.hour_of(self.now_ms),
-            closes_ms=self.now_ms + random.randint(*LIFETIME_SECONDS) * clock.SECOND,
-            micros=min([max(credit, MOST_CALLS * self.price_micros), *shares]),
-        )
-        if room.micros and (credit or not self.needs_credit):
+    def choose_room(self, budget: Budget) -> str | None:
+        # A call that cost more than its bound can pass a cap, and no room knows of that.
+        return self._any(self._rooms(budget)) if not caps.is_passed(budget, self.now_ms) else None
+
+    def open(self, wallet: Wallet | None, budget: Budget | None) -> None:
+        """More lanes for each, unless it has enough, or too little is left, or another call is first."""
+        lendings = self._more_purses(wallet) if wallet else [], self._more_rooms(budget) if budget else []
+        for lending in filter(None, lendings):
             with suppress(Stale, Contended):
-                lent = purses.fill(wallet, room.lane, pocket, credit)
-                writes.commit(*lent, *rooms.open(room, budget), yielding=True)
+                writes.commit(*lending, yielding=True)
 
     def pass_over(self, account_id: str, lane: str) -> None:
         """It has run dry. One try at closing it is enough, since the sweeper will come."""
         self._refused_by.add(lane)
-        _try_to_close(account_id, lane)
+        closing.try_to_close(account_id, lane)
 
-    def _serving(self, wallet: Wallet, budget: Budget) -> list[str]:
-        terms = self._terms(wallet, budget) if budget.lanes else ""
-        return [lane for lane in budget.lanes if lane.startswith(terms, 2)]
+    def _any(self, serving: list[str]) -> str | None:
+        untried = [lane for lane in serving if lane not in self._refused_by]
+        return random.choice(untried) if untried and len(self._refused_by) < MAX_TRIES else None
 
-    def _terms(self, wallet: Wallet, budget: Budget) -> str:
-        hour_ms, pocket = windows.hour_of(self.now_ms), wallet.next_pocket(self.now_ms)
-        return ids.digest(f"{budget.id} {budget.revision} {hour_ms} {pocket}")[:10]
+    def _purses(self, wallet: Wallet) -> list[str]:
+        return self._large_enough(wallet.lanes, wallet.next_pocket(self.now_ms)) if wallet.lanes else []
 
-    def _share(self, left_micros: int) -> int:
-        share = max(left_micros // MAX_SERVING, FEWEST_CALLS * self.price_micros)
-        return share if 2 * share <= left_micros else 0
+    def _rooms(self, budget: Budget) -> list[str]:
+        return self._large_enough(budget.lanes, rooms.terms(budget, self.now_ms)) if budget.lanes else []
+
+    def _large_enough(self, lent: Mapping[str, int], terms: str) -> list[str]:
+        return [lane for lane in names.on(terms, lent) if 0 < self.price_micros <= lent[lane]]
+
+    def _more_purses(self, wallet: Wallet) -> list[Write]:
+        if not self.needs_credit or wallet.is_barred or clock.now_ms() < wallet.lending_resumes_ms:
+            return []
+        pocket = wallet.next_pocket(self.now_ms)
+        micros, opened = self._portions(wallet.pockets[pocket], pocket, self._purses(wallet), wallet.lanes)
+        return purses.fill_all(wallet, opened, pocket, micros) if opened else []
+
+    def _more_rooms(self, budget: Budget) -> list[Write]:
+        if clock.now_ms() < budget.lending_resumes_ms:
+            return []
+        uncapped = 2 * MAX_SERVING * MOST_CALLS * self.price_micros
+        left = min([uncapped, *caps.left(budget, self.now_ms).values()])
+        terms = rooms.terms(budget, self.now_ms)
+        micros, opened = self._portions(left, terms, self._rooms(budget), budget.lanes)
+        alike = {"account_id": budget.account_id, "budget_id": budget.id}
+        hour_ms = windows.hour_of(self.now_ms)
+        made = [
+            Room(**alike, lane=lane, hour_ms=hour_ms, closes_ms=closes_ms, micros=micros, lent_micros=micros)
+            for lane, closes_ms in opened.items()
+        ]
+        return rooms.open_all(made, budget) if made else []
+
+    def _portions(
+        self, left_micros: int, terms: str, serving: list[str], all_open: Collection[str]
+    ) -> tuple[int, dict[str, int]]:
+        """What each new lane is lent, and when each closes. Half of what is left always stays."""
+        micros = max(left_micros // (2 * MAX_SERVING), FEWEST_CALLS * self.price_micros, 1)
+        wanted = min(max(len(serving), FIRST_OPENED), MAX_SERVING - len(serving), MAX_OPEN - len(all_open))
+        numbers = range(len(serving), len(serving) + min(wanted, left_micros // (2 * micros)))
+        return micros, {
+            names.new(number, terms): self.now_ms + random.randint(*LIFETIME_SECONDS) * clock.SECOND
+            for number in numbers
+        }
 
 
-def another(account_id: str, budget_id: str) -> str | None:
-    """Any that is open now. A hold can end in another lane than it began in, since they all add up."""
+def another_purse(account_id: str, refunded: list[str], *, but: Collection[str]) -> str | None:
+    """A hold can end in another purse than it began in, since they all add up. A refund needs its pocket."""
+    able = list(wallets.without_purses(account_id).lanes)
+    for pocket in refunded:
+        able = names.on(pocket, able)
+    return _any_but(able, but)
+
+
+def another(
+    account_id: str, budget_id: str, spent_at_ms: int | None = None, *, but: Collection[str] = ()
+) -> str | None:
+    """A room that can take back what was spent at that time."""
     budget = table.get(Budget, budgets.key(account_id, budget_id))
-    return random.choice(list(budget.lanes)) if budget and budget.lanes else None
+    terms = budget and rooms.terms(budget, spent_at_ms or clock.now_ms())
+    return _any_but(names.on(terms, budget.lanes), but) if budget and terms else None
 
 
-@contextmanager
-def recalled(account_id: str, *, always_waiting: bool = False) -> Iterator[None]:
-    """Bring an account's credit back to its wallet. Its calls wait meanwhile, or they would starve this.
-
-    With `always_waiting` they do so even if it has no lanes.
-    """
-    has_lanes = bool(wallets.without_purses(account_id).lanes)
-    if not (has_lanes or always_waiting):
-        yield
-        return
-    writes.commit(purses.bar(account_id, clock.now_ms() + BAR_MS, has_lanes=has_lanes))
-    try:
-        _close_all(account_id)
-        yield
-    finally:
-        with suppress(Unavailable):
-            writes.commit(purses.bar(account_id, 0, has_lanes=has_lanes))
-
-
-def _close_all(account_id: str) -> None:
-    found = list(wallets.without_purses(account_id).lanes)
-    budget_ids = {room.budget_id for room in table.get_all(Room, list(map(rooms.key, found)))}
-    random.shuffle(found)  # So that requests which do this at once share the work.
-    for lane in found:
-        _close(account_id, lane)
-    for budget in table.get_all(Budget, [budgets.key(account_id, each) for each in sorted(budget_ids)]):
-        warnings.announce(budget)
-
-
-def sweep(key: Key) -> None:
-    if room := table.get(Room, key):
-        _close(room.account_id, room.lane)
-        if table.get(Room, key):
-            raise LookupError(f"The lane {room.lane} has no purse")
-        warnings.catch_up(room.account_id, room.budget_id)
-
-
-def _close(account_id: str, lane: str) -> None:
-    for _ in aws.attempts("close a lane"):
-        if _try_to_close(account_id, lane):
-            return
-
-
-def _try_to_close(account_id: str, lane: str) -> bool:
-    """Give back what it has left. Its calls that are still running end their holds elsewhere."""
-    room_key, purse_key, wallet_key = rooms.key(lane), wallets.key(account_id, lane), wallets.key(account_id)
-    batch = table.Batch([room_key, purse_key, wallet_key])
-    room, purse = batch.get(Room, room_key), batch.get(Wallet, purse_key)
-    if room is None or purse is None:
-        return True
-    with suppress(Stale, LaneRefused, BudgetChanged, Contended):
-        wallet = batch.require(Wallet, wallet_key)
-        if loss := purses.forfeit(purse, wallet):
-            writes.commit(*loss, yielding=True)
-            return False
-        writes.commit(*purses.empty(purse, wallet), *rooms.close(room), yielding=True)
-        return True
-    return False
+def _any_but(lanes: list[str], refused: Collection[str]) -> str | None:
+    others = [lane for lane in lanes if lane not in refused]
+    return random.choice(others) if others and len(refused) < MAX_TRIES else None

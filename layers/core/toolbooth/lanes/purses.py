@@ -1,9 +1,12 @@
-"""Purses: the parts of a wallet that are lent to lanes.
+"""Purses: the parts of a wallet that are lent to its lanes.
 
 Filling or emptying one appends no entry, since the credit stays available to the same account. The wallet
 and its purses always add up to the entries.
 """
 
+from collections.abc import Mapping
+
+from toolbooth import clock
 from toolbooth.ledger import entries, grants, wallets
 from toolbooth.ledger.entries import Book, Kind
 from toolbooth.ledger.wallets import Posting, Wallet
@@ -13,20 +16,52 @@ from toolbooth.storage.writes import Write
 
 
 def fill(wallet: Wallet, lane: str, pocket: str, micros: int) -> list[Write]:
-    """Of requests that race to open a lane, one does."""
+    return fill_all(wallet, {lane: clock.now_ms()}, pocket, micros)
+
+
+def fill_all(wallet: Wallet, closing_ms: Mapping[str, int], pocket: str, micros: int) -> list[Write]:
+    """This much for each of these lanes. Of requests that race to open some, one does."""
+    lanes = {f"lane{number}": counter("lanes", lane) for number, lane in enumerate(closing_ms)}
     lend = writes.update(
         wallet.key,
-        "SET #pockets.#pocket = #pockets.#pocket - :micros ADD #lane :micros, #lanes_opened :one",
-        when="#pockets.#pocket >= :micros AND (attribute_not_exists(#lanes_opened) OR #lanes_opened = :read)",
-        values={"micros": micros, "one": 1, "read": wallet.lanes_opened},
-        names={"pocket": pocket, "lane": counter("lanes", lane)},
+        writes.clauses(
+            SET=["#pockets.#pocket = #pockets.#pocket - :all"],
+            ADD=["#lanes_opened :one", *(f"#{name} :each" for name in lanes)],
+        ),
+        when="#pockets.#pocket >= :all AND (attribute_not_exists(#lanes_opened) OR #lanes_opened = :read)",
+        values={"each": micros, "all": micros * len(lanes), "one": 1, "read": wallet.lanes_opened},
+        names={"pocket": pocket, **lanes},
     )
-    purse = Wallet(account_id=wallet.account_id, lane=lane, pockets={pocket: micros})
+    purse = Wallet(account_id=wallet.account_id, pockets={pocket: micros}, lent_micros=micros)
     return [
         lend,
-        writes.create(purse),
+        *(writes.create(purse.but(lane=lane, closes_ms=at_ms)) for lane, at_ms in closing_ms.items()),
         *([] if wallet.lanes_opened else [entries.mark_sharded(wallet.account_id)]),
     ]
+
+
+def cut(purse: Wallet, keep_micros: int, lending_resumes_ms: int) -> list[Write]:
+    """Move all but about this much back to the wallet. Calls can go on using the purse meanwhile."""
+    assert purse.lane
+    [(pocket, left)] = purse.pockets.items()
+    if (micros := left - keep_micros) <= 0:
+        return []
+    take = writes.update(
+        purse.key,
+        "SET #pockets.#pocket = #pockets.#pocket - :micros ADD #lent_micros :less",
+        when="#pockets.#pocket >= :micros",
+        values={"micros": micros, "less": -micros},
+        names={"pocket": pocket},
+    )
+    give = writes.update(
+        wallets.key(purse.account_id),
+        "SET #pockets.#pocket = #pockets.#pocket + :micros, #lending_resumes_ms = :resumes "
+        "ADD #lane :less, #lanes_opened :one",
+        when="attribute_exists(#pockets.#pocket)",
+        values={"micros": micros, "less": -micros, "one": 1, "resumes": lending_resumes_ms},
+        names={"pocket": pocket, "lane": counter("lanes", purse.lane)},
+    )
+    return [take, give]
 
 
 def bar(account_id: str, until_ms: int, *, has_lanes: bool = True) -> Write:
@@ -67,7 +102,5 @@ def empty(purse: Wallet, wallet: Wallet) -> list[Write]:
         values=totals | ({"micros": micros} if micros else {}),
         names={**names, "pocket": pocket, "lane": counter("lanes", purse.lane)},
     )
-    return [
-        take_back,
-        writes.delete(purse.key, when="#entry_count = :read", values={"read": purse.entry_count}),
-    ]
+    unused, read = "#entry_count = :count AND #pockets = :pockets", {"count": purse.entry_count}
+    return [take_back, writes.delete(purse.key, when=unused, values={**read, "pockets": purse.pockets})]

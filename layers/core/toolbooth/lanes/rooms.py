@@ -1,6 +1,6 @@
-"""Rooms: what a lane may spend under a budget's caps.
+"""Rooms: the parts of what a budget may spend that are lent to its lanes.
 
-The budget counts a whole room as spent from the start, and gets back what is left. So lanes cannot pass a
+The budget counts a whole room as spent from the start, and gets back what is left. So rooms cannot pass a
 cap between them, and need not know of each other.
 """
 
@@ -15,6 +15,10 @@ from toolbooth.storage.records import Filing, Key, Record, due
 from toolbooth.storage.writes import Write
 
 
+class RoomRefused(LaneRefused):
+    """The room has closed, or has not got what is asked of it."""
+
+
 class Room(Record):
     lane: str
     account_id: str
@@ -23,6 +27,12 @@ class Room(Record):
     """The start of the hour that it was counted in. Every window ends on an hour."""
     closes_ms: int
     micros: int
+    lent_micros: int | None = None
+    """As its budget has it."""
+
+    @property
+    def format(self) -> int:
+        return 1 if self.lent_micros is None else 2
 
     @property
     def key(self) -> Key:
@@ -37,20 +47,45 @@ def key(lane: str) -> Key:
     return Key(f"LANE#{lane}", "LANE")
 
 
+def terms(budget: Budget, now_ms: int) -> str:
+    """A room serves one hour, and one version of its budget."""
+    return f"{budget.id} {budget.revision} {windows.hour_of(now_ms)}"
+
+
 def open(room: Room, budget: Budget) -> list[Write]:
-    return [caps.lend(budget, room.lane, room.micros, room.hour_ms), writes.create(room)]
+    return open_all([room], budget)
+
+
+def open_all(alike: list[Room], budget: Budget) -> list[Write]:
+    first, *others = alike
+    lend = caps.lend(budget, first.lane, first.micros, first.hour_ms, also=[room.lane for room in others])
+    return [lend, *map(writes.create, alike)]
 
 
 def take(lane: str, micros: int) -> Write:
     change, when = "SET #micros = #micros - :micros", "#micros >= :micros"
-    return writes.update(key(lane), change, when=when, values={"micros": micros}, otherwise=LaneRefused())
+    return writes.update(key(lane), change, when=when, values={"micros": micros}, otherwise=RoomRefused())
 
 
 def give_back(lane: str, micros: int, spent_at_ms: int) -> Write:
     values = {"micros": micros, "hour_ms": windows.hour_of(spent_at_ms)}
     return writes.update(
-        key(lane), "ADD #micros :micros", when="#hour_ms = :hour_ms", values=values, otherwise=LaneRefused()
+        key(lane), "ADD #micros :micros", when="#hour_ms = :hour_ms", values=values, otherwise=RoomRefused()
     )
+
+
+def cut(room: Room, keep_micros: int, lending_resumes_ms: int) -> list[Write]:
+    """Give all but about this much back to its budget. Calls can go on using the room meanwhile."""
+    if (micros := room.micros - keep_micros) <= 0:
+        return []
+    take = writes.update(
+        room.key,
+        "ADD #micros :less, #lent_micros :less",
+        when="#micros >= :micros",
+        values={"micros": micros, "less": -micros},
+    )
+    budget_key = budgets.key(room.account_id, room.budget_id)
+    return [take, caps.take_back(budget_key, room.lane, micros, room.hour_ms, lending_resumes_ms)]
 
 
 def close(room: Room) -> list[Write]:
@@ -70,5 +105,6 @@ def deducted(budget: Budget) -> Budget:
     budget, rooms = table.with_parts(budget, reread, Room, lambda read: list(map(key, read.lanes)))
     spent = Counter(budget.spent_micros)
     for room in rooms:
-        spent.subtract({window.name: room.micros for window in windows.at(room.hour_ms)})
+        cut_since = 0 if room.lent_micros is None else budget.lanes[room.lane] - room.lent_micros
+        spent.subtract({window.name: room.micros + cut_since for window in windows.at(room.hour_ms)})
     return budget.but(spent_micros=dict(spent), lanes={})

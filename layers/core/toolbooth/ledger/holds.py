@@ -4,6 +4,8 @@ These functions only plan writes. The caller commits them with the job's own cha
 what makes a hold start once and end once.
 """
 
+from collections.abc import Iterator
+
 from toolbooth.errors import InsufficientFunds
 from toolbooth.ledger import grants
 from toolbooth.ledger.entries import Book, Kind
@@ -73,6 +75,18 @@ def receive_late(account_id: str, job_id: str, micros: int) -> list[Write]:
     return posting.book(Book.PAID_IN, -micros).book(Book.REFUNDS_OWED, micros).to_writes()
 
 
+def refunded_pockets(hold: Hold, charge: Charge) -> list[str]:
+    return [pocket for pocket, _ in _refunds(hold, charge)]
+
+
+def _refunds(hold: Hold, charge: Charge) -> Iterator[tuple[str, int]]:
+    owed = charge.micros
+    for pocket, taken in hold.sources:
+        if taken > owed:
+            yield pocket, taken - owed
+        owed = max(owed - taken, 0)
+
+
 def end(
     hold: Hold, job_id: str, charge: Charge, wallet: Wallet | None = None, lane: str | None = None
 ) -> list[Write]:
@@ -84,16 +98,11 @@ def end(
     posting = Posting(hold.account_id, Kind.CHARGE if charge.micros else Kind.RELEASE, job_id, lane)
     posting.book(Book.HELD, -hold.micros)
     posting.book(Book.PROVIDERS, charge.provider_micros).book(Book.FEES, charge.fee_micros)
-    owed = charge.micros
-    for pocket, taken in hold.sources:
-        spent = min(taken, owed)
-        owed -= spent
-        if spent == taken:
-            continue
+    for pocket, micros in _refunds(hold, charge):
         if pocket == OUTSIDE:
-            posting.book(Book.REFUNDS_OWED, taken - spent)
+            posting.book(Book.REFUNDS_OWED, micros)
         elif wallet is None or pocket in wallet.pockets:
-            posting.pockets({pocket: taken - spent})
+            posting.pockets({pocket: micros})
         else:
-            posting.book(grants.closed_into(hold.account_id, pocket), taken - spent)
+            posting.book(grants.closed_into(hold.account_id, pocket), micros)
     return posting.to_writes()

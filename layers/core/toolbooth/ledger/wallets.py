@@ -11,7 +11,7 @@ from typing import Any
 from toolbooth import clock, ids
 from toolbooth.ledger.entries import SHARDS, Book, Entry, Kind
 from toolbooth.storage import table, writes
-from toolbooth.storage.records import Item, Key, Record, counter
+from toolbooth.storage.records import Filing, Item, Key, Record, counter, due
 from toolbooth.storage.writes import Write
 
 POOLED = "pooled"
@@ -22,7 +22,7 @@ EARNED = "earned"
 
 class Wallet(Record):
     COUNTERS = ("books", "lanes")
-    UNSAID = ("lanes_opened", "barred_ms", "grant_changes")
+    UNSAID = ("lanes_opened", "lending_resumes_ms", "barred_ms", "grant_changes")
 
     account_id: str
     pockets: dict[str, int] = {POOLED: 0, EARNED: 0}
@@ -36,14 +36,28 @@ class Wallet(Record):
     lanes: dict[str, int] = {}
     """The credit that each open lane was lent."""
     lanes_opened: int = 0
+    lending_resumes_ms: int = 0
+    """Until then no lane opens, since a large payment is gathering its credit."""
     barred_ms: int = 0
-    """Until then calls wait, while its lanes are recalled or a grant is revoked."""
+    """Until then calls wait, while a grant is revoked."""
+
     lane: str | None = None
-    """If this is a purse."""
+    """If this is a purse. So are the next two."""
+    closes_ms: int | None = None
+    lent_micros: int | None = None
+    """As its wallet has it."""
 
     @property
     def key(self) -> Key:
         return key(self.account_id, self.lane)
+
+    @property
+    def filing(self) -> Filing:
+        return due(self.key, self.closes_ms) if self.closes_ms else {}
+
+    @property
+    def format(self) -> int:
+        return 2 if self.closes_ms else 1
 
     @property
     def is_barred(self) -> bool:
@@ -189,7 +203,8 @@ def get(account_id: str) -> Wallet:
     )
     pockets, books = Counter(wallet.pockets), Counter(wallet.books)
     for purse in purses:
-        pockets.update(purse.pockets)
+        cut_since = 0 if purse.lent_micros is None else wallet.lanes[purse.lane or ""] - purse.lent_micros
+        pockets.update({pocket: micros + cut_since for pocket, micros in purse.pockets.items()})
         books.update(purse.books)
     entry_count = sum(each.entry_count for each in (wallet, *purses))
     return wallet.but(pockets=dict(pockets), books=dict(books), entry_count=entry_count, lanes={})

@@ -11,7 +11,7 @@ from functools import partial
 from itertools import islice
 
 from toolbooth import clock, lanes, telemetry
-from toolbooth.budgets import approvals
+from toolbooth.budgets import approvals, warnings
 from toolbooth.calls import timeouts
 from toolbooth.catalog import pulse
 from toolbooth.earnings import tallies
@@ -31,6 +31,8 @@ CHORES: dict[str, Callable[[Key], None]] = {
     "JOB": timeouts.sweep,
     "GRANT": grants.expire,
     "LANE": lanes.sweep,
+    "WALLET": lanes.sweep,
+    "BUDGET": warnings.sweep,
     "TALLY": tallies.collect,
     "APPROVAL": approvals.expire,
     "DELIVERY": outbox.requeue,

@@ -6,7 +6,8 @@ The SDK signs, sends and retries them, but for a paid call's DynamoDB requests, 
 import random
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, partial
@@ -19,6 +20,7 @@ from botocore.exceptions import ClientError, ConnectionError, HTTPClientError
 from toolbooth.errors import Unavailable
 from toolbooth.storage.connections import IDLE_SECONDS
 from toolbooth.storage.direct import DynamoDb
+from toolbooth.storage.records import Key
 from toolbooth.telemetry import logger
 
 PATIENCE_SECONDS = 8.0
@@ -54,6 +56,10 @@ _pauses: ContextVar[list[str] | None] = ContextVar("pauses", default=None)
 
 class Contended(Exception):
     """Every try of a transaction met another at one of its items, so nothing was written."""
+
+    def __init__(self, crowded: Collection[Key] = ()) -> None:
+        self.crowded = crowded
+        """The items at which that happened more than once."""
 
 
 @cache
@@ -104,7 +110,7 @@ def call(service: str, operation: str, *, yielding: bool = False, **parameters: 
     sender = (_lent.get() or client)(service)
     is_direct = service == "dynamodb" and _is_hot.get() and not _lent.get()
     request = partial(_direct(sender).call, operation) if is_direct else getattr(sender, operation)
-    conflicts = 0
+    conflicts: list[list[int]] = []
     for tries, _ in enumerate(attempts(operation), 1):
         try:
             return request(**parameters)
@@ -114,9 +120,10 @@ def call(service: str, operation: str, *, yielding: bool = False, **parameters: 
             reasons = cancellation_reasons(error)
             if not (reasons or is_direct):
                 raise _given_up(operation) from error
-            conflicts += any(reason["Code"] == "TransactionConflict" for reason in reasons)
-            if yielding and conflicts == tries == CONFLICTS_BEFORE_YIELDING:
-                raise Contended from None
+            if met := [at for at, reason in enumerate(reasons) if reason["Code"] == "TransactionConflict"]:
+                conflicts.append(met)
+            if yielding and len(conflicts) == tries == CONFLICTS_BEFORE_YIELDING:
+                raise Contended(_crowded(parameters["TransactItems"], conflicts)) from None
         except (ConnectionError, HTTPClientError) as error:
             logger.warning("No reply from AWS", operation=operation, cause=type(error).__name__)
             if not is_direct:
@@ -151,6 +158,12 @@ class _Bounds:
         if is_retry or now > self._closed_at + IDLE_SECONDS:
             self._closed_at = now
             self._close_idle()
+
+
+def _crowded(transaction: list[dict[str, Any]], conflicts: list[list[int]]) -> set[Key]:
+    times = Counter(at for met in conflicts for at in met)
+    repeated = [request for at in times if times[at] > 1 for request in transaction[at].values()]
+    return {Key.of(request.get("Key") or request["Item"]) for request in repeated}
 
 
 def _given_up(what: str) -> Unavailable:

@@ -62,7 +62,7 @@ class Record(Value):
     def to_item(self, *, given_fields_only: bool = False) -> Item:
         fields = self.model_dump(exclude_none=True, exclude_unset=given_fields_only)
         for field in self.COUNTERS:
-            fields |= {counter(field, member): number for member, number in fields.pop(field).items()}
+            fields |= {counter(field, member): number for member, number in fields.pop(field, {}).items()}
         for field in self.UNSAID:
             if not fields[field]:
                 del fields[field]

@@ -80,6 +80,7 @@ def count(
     *,
     when: str = "",
     values: Mapping[str, Any] | None = None,
+    names: Mapping[str, str] | None = None,
     otherwise: Otherwise = Stale,
 ) -> Write:
     """Add to a record's counters, creating it if need be. Only the fields that it was given are set."""
@@ -87,7 +88,7 @@ def count(
     del fields["pk"], fields["sk"]
     sets = ", ".join(f"#{name} = :{name}" for name in fields)
     adds = ", ".join(f"#{name} :{name}" for name in amounts)
-    request = _expressions(f"SET {sets} ADD {adds}", when, {**amounts, **(values or {})})
+    request = _expressions(f"SET {sets} ADD {adds}", when, {**amounts, **(values or {})}, names)
     request["ExpressionAttributeValues"] |= {f":{name}": value for name, value in fields.items()}
     return Write("Update", {"Key": record.key.encoded(), **request}, otherwise)
 

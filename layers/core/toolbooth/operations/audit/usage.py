@@ -1,0 +1,189 @@
+"""A payer's tallies against what follows from them: its `providers` book, each provider's takings from it,
+and its budgets' counters.
+
+Tallies only grow. So if they change while they are read, their sum must lie between the figure that was read
+before them and the one read after.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import lru_cache, partial
+
+from pydantic import BaseModel
+
+from toolbooth import clock, paging
+from toolbooth.accounts import accounts
+from toolbooth.budgets import budgets, caps, windows
+from toolbooth.budgets.windows import Window
+from toolbooth.calls.jobs import Job
+from toolbooth.earnings import tallies
+from toolbooth.earnings.tallies import Takings, Tally
+from toolbooth.lanes import rooms
+from toolbooth.ledger import wallets
+from toolbooth.ledger.entries import Book
+from toolbooth.money import format_usd
+from toolbooth.operations.audit import books
+from toolbooth.operations.audit.pace import Pace
+from toolbooth.storage import indexes, table, writes
+from toolbooth.storage.records import DUE_SHARDS
+
+_NO_BUDGET = "none"
+"""For what a tally of format 1 has counted."""
+
+
+class Totals(BaseModel):
+    """One payer's tallies, added up as far as `cursor`."""
+
+    cursor: str | None = None
+    earned: int = 0
+    collected: dict[str, int] = {}
+    """By provider."""
+    spent: dict[str, int] = {}
+    """By budget and window."""
+
+    def add(self, tally: Tally) -> None:
+        self.cursor = tally.name + tally.suffix
+        self.earned += tally.earned_micros
+        if tally.earned_micros:
+            before = self.collected.get(tally.provider_id, 0)
+            self.collected[tally.provider_id] = before + tally.collected.earned_micros
+        parts = {**tally.by_budget, _NO_BUDGET: tally.spent_micros - sum(tally.by_budget.values())}
+        for window in _windows_of(tally.day):
+            for budget_id, micros in parts.items():
+                if micros and window.ends_ms > clock.now_ms():
+                    name = _counter(budget_id, window)
+                    self.spent[name] = self.spent.get(name, 0) + micros
+
+
+class Figures(BaseModel):
+    """The same three, as they are kept elsewhere."""
+
+    earned: int
+    collected: dict[str, int]
+    spent: dict[str, int]
+    entry_count: int
+
+
+class Progress(BaseModel):
+    closed: Totals
+    """Of the tallies that can no longer change."""
+    whole: Totals | None = None
+    """With the others, as far as they have been read."""
+    before: Figures | None = None
+
+
+class Pending:
+    """What pending jobs count against budgets. The sweeper's index has them all, so one look serves many."""
+
+    def __init__(self) -> None:
+        self.micros: Counter[str] = Counter()
+
+    def look(self) -> None:
+        due = (
+            key for shard in range(DUE_SHARDS) for key in indexes.due_keys(shard, clock.now_ms() + clock.DAY)
+        )
+        self.micros = Counter()
+        for job in table.get_all(Job, [key for key in due if key.sk == "JOB"]):
+            if job.budget_id and job.status == "pending":
+                counters = (_counter(job.budget_id, window) for window in windows.at(job.created_ms))
+                self.micros.update(dict.fromkeys(counters, job.price_micros))
+
+
+def problems(payer_id: str, progress: Progress, pace: Pace, pending: Pending) -> list[str]:
+    """The tallies that are still open are read again if they do not agree at once."""
+    while True:
+        whole = _add_up(payer_id, progress, pace)
+        before, after = progress.before, _figures(payer_id, whole)
+        found = [*_outside(whole, before or after, after), *_undercounts(whole, after)]
+        if not (found or any(_overcounts(whole, after, pending))):
+            return []
+        if before:
+            break
+        progress.before, progress.whole = after, None
+    if before == after and any(_overcounts(whole, after, pending)):
+        pending.look()
+        found += _overcounts(whole, after, pending) if _figures(payer_id, whole) == after else []
+    return found
+
+
+def _add_up(payer_id: str, progress: Progress, pace: Pace) -> Totals:
+    closed, now_ms = progress.closed, clock.now_ms()
+    for tally in tallies.after(payer_id, (progress.whole or closed).cursor):
+        pace.step()
+        is_over = _windows_of(tally.day)[0].ends_ms + caps.KEEP_MS < now_ms
+        if progress.whole is None and not (
+            is_over and (not tally.provider_id or not tally.uncollected.calls)
+        ):
+            progress.whole = closed.model_copy(deep=True)
+        (progress.whole or closed).add(tally)
+    closed.spent = {name: micros for name, micros in closed.spent.items() if windows.ends_ms(name) > now_ms}
+    return progress.whole or closed
+
+
+def _figures(payer_id: str, totals: Totals) -> Figures:
+    """It also marks each of these takings as one that its payer knows of."""
+    rows = [Takings(provider_id=each, payer_id=payer_id, is_vouched=True) for each in totals.collected]
+    stored = {row.provider_id: row for row in table.get_all(Takings, [row.key for row in rows])}
+    for row in rows:
+        if not (row.provider_id in stored and stored[row.provider_id].is_vouched):
+            writes.commit(writes.count(row, {"micros": 0}))
+    present = windows.at(clock.now_ms())[1:]
+    spent = {
+        _counter(budget.id, window): budget.spent_micros.get(window.name, 0)
+        for budget in map(rooms.deducted, paging.every(partial(budgets.page, payer_id)))
+        for window in present
+    }
+    wallet = wallets.get(payer_id)
+    collected = {provider_id: row.micros for provider_id, row in stored.items()}
+    return Figures(
+        earned=wallet.total(Book.PROVIDERS), collected=collected, spent=spent, entry_count=wallet.entry_count
+    )
+
+
+def _outside(totals: Totals, before: Figures, after: Figures) -> Iterator[str]:
+    if not before.earned <= totals.earned <= after.earned:
+        yield books.difference(Book.PROVIDERS, "the tallies", totals.earned, after.earned)
+    for provider_id, micros in totals.collected.items():
+        if (
+            not before.collected.get(provider_id, 0)
+            <= micros
+            <= (taken := after.collected.get(provider_id, 0))
+        ):
+            name = accounts.usernames([provider_id]).get(provider_id, provider_id)
+            yield (
+                f"{name} has been credited ${format_usd(taken)} of this account's money, and the tallies "
+                f"say ${format_usd(micros)}"
+            )
+
+
+def _undercounts(totals: Totals, after: Figures) -> Iterator[str]:
+    for name, counted in after.spent.items():
+        if counted < totals.spent.get(name, 0):
+            yield _miscount(name, counted, totals.spent.get(name, 0))
+
+
+def _overcounts(totals: Totals, after: Figures, pending: Pending) -> Iterator[str]:
+    """Calls come and go between two reads, so this can be judged only while the account is still."""
+    for name, counted in after.spent.items():
+        spent = totals.spent.get(name, 0) + pending.micros[name]
+        if counted > spent + totals.spent.get(f"{_NO_BUDGET} {name.partition(' ')[2]}", 0):
+            yield _miscount(name, counted, spent)
+
+
+def _miscount(name: str, counted: int, spent: int) -> str:
+    budget_id, _, window = name.partition(" ")
+    return (
+        f"the budget {budget_id} counts ${format_usd(counted)} for this {window.partition(':')[0]}, and its "
+        f"calls came to ${format_usd(spent)}"
+    )
+
+
+@lru_cache(maxsize=64)
+def _windows_of(day: str) -> list[Window]:
+    """Its day, week and month. A tally does not know its hours."""
+    return windows.at(clock.from_datetime(datetime.fromisoformat(day).replace(tzinfo=UTC)))[1:]
+
+
+def _counter(budget_id: str, window: Window) -> str:
+    return f"{budget_id} {window.name}"
