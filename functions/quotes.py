@@ -30,12 +30,12 @@ _TOP_UP = {
 
 
 def for_call(request: Request, listing: Listing) -> Quote | None:
-    quote = terms.quote(listing.price_micros, request.base_url + request.raw_path, listing.description)
+    quote = terms.quote(listing.price_micros, request.base_url + request.raw_path, _description(listing))
     return quote and _described(quote, listing, "GET" if address(listing)[0] == "GET" else "POST")
 
 
 def for_mcp(listing: Listing) -> Quote | None:
-    quote = terms.quote(listing.price_micros, f"mcp://tool/{listing.ref}", listing.description)
+    quote = terms.quote(listing.price_micros, f"mcp://tool/{listing.ref}", _description(listing))
     return quote and _described(quote, listing, "MCP")
 
 
@@ -43,6 +43,14 @@ def for_top_up(request: Request, micros: int) -> Quote | None:
     usage = Usage("POST", {"amount_usd": money.format_usd(micros)}, _TOP_UP, _OBJECT)
     description = f"${money.format_usd(micros)} of credit"
     return terms.quote(micros, request.base_url + request.raw_path, description, usage)
+
+
+def _description(listing: Listing) -> str:
+    """The warning comes first, since a quote has room for only the start."""
+    warning = (
+        "This price is a maximum, and by x402 you pay the whole of it. An agent's key pays for what is used. "
+    )
+    return warning * listing.price_is_maximum + listing.description
 
 
 def _described(quote: Quote, listing: Listing, method: Literal["GET", "POST", "MCP"]) -> Quote:

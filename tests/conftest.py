@@ -35,6 +35,7 @@ def pytest_collection_modifyitems(items):
         "test_rehearsal",
         "test_upgrade",
         "test_search",
+        "test_audit",
         "test_ledger",
         "test_lanes",
         "test_vault",

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.support.clients import Client, at_once, expect
+from tests.support.clients import Client, at_once, expect, ref
 
 INPUT = {"to": "ops@example.com", "amount": 5}
 DAY = 24 * 3600
@@ -103,3 +103,29 @@ def test_large_input_is_shown_whole_but_not_in_the_list(buyer, tool):
     approval_id = expect(buyer.agent.post(tool, large), 403)["approval_id"]
     assert expect(buyer.get(f"/api/approvals/{approval_id}"), 200)["approval"]["input"] == large
     assert len(buyer.get("/api/approvals").content) < 2000
+
+
+@pytest.mark.parametrize("credits", [0, 100])
+@pytest.mark.parametrize("by", ["class", "tool", "seller"])
+def test_budget_can_ask_for_approval_by_class_or_by_tool_whatever_the_price(
+    buyer, seller, new_user, provider, by, credits
+):
+    grave = seller.list_tool(provider.url, price_credits_per_call=credits, action_class="destruction")
+    mild = new_user().list_tool(provider.url, action_class="reads")
+    named = {"tool": ref(grave), "seller": f"{seller.username}/*"}.get(by)
+    buyer.limit(**({"approval_tools": [named]} if named else {"approval_classes": ["destruction"]}))
+
+    expect(buyer.agent.post(mild, {}), 200)
+    approval_id = expect(buyer.agent.post(grave, {}), 403)["approval_id"]
+    expect(buyer.post(f"/api/approvals/{approval_id}", {"decision": "approve"}), 200)
+
+    assert [buyer.agent.post(grave, {}).status_code for _ in range(2)] == [200, 403]
+    buyer.limit(approval_tools=None, approval_classes=None)
+    expect(buyer.agent.post(grave, {}), 200)
+
+
+def test_budgets_approval_by_class_covers_proxied_calls_too(buyer, provider):
+    api = buyer.connect(provider, "plain", auth={"type": "bearer"})
+    buyer.limit(approval_classes=["writes"])
+    assert (api.get("/things").status_code, api.post("/things", {}).status_code) == (200, 403)
+    assert (len(buyer.pending_approvals()), len(provider.received)) == (1, 1)

@@ -81,7 +81,7 @@ def test_run_that_was_stopped_at_its_price_is_recorded_as_ended(buyer, aimock, p
     assert [run["status"] for run in buyer.every(f"{hosted.path}/runs", "runs")] == ["error"]
 
 
-def test_call_that_recalls_the_lanes_itself_reads_the_kill_switch_again(
+def test_call_that_gathers_from_the_lanes_reads_the_kill_switch_again(
     buyer, seller, tool, provider, dynamo, paused_while_reserving
 ):
     dynamo.inject([CONFLICT] * 3)

@@ -6,9 +6,10 @@ from decimal import Decimal
 import pytest
 
 from tests.support.clients import at_once, expect, from_now, ref
-from tests.support.faults import CONFLICT, LOST_REPLY, PASS
+from tests.support.faults import CONFLICT, LOST_REPLY, PASS, Conflict
 from toolbooth import clock, lanes
 from toolbooth.budgets import budgets
+from toolbooth.lanes import closing, rooms
 from toolbooth.ledger import wallets
 from toolbooth.storage import table, writes
 
@@ -18,20 +19,25 @@ pytestmark = pytest.mark.usefixtures("early_in_an_hour")
 
 
 @pytest.fixture
-def open_lane(dynamo, tool):
-    """Make a call that keeps conflicting, and so opens a lane."""
+def open_lane(dynamo, tool, monkeypatch):
+    """Make a call that keeps conflicting, and so opens a purse and a room. Each later one doubles them."""
+    monkeypatch.setattr(lanes, "FIRST_OPENED", 1)
 
     def call(user):
         before = len(lanes_of(user))
         dynamo.inject(JAM)
         expect(user.agent.post(tool, {}), 200)
-        assert len(lanes_of(user)) == before + 1
+        assert len(lanes_of(user)) > before
 
     return call
 
 
 def lanes_of(user):
     return wallets.without_purses(user.id).lanes
+
+
+def rooms_of(user):
+    return budgets.get(user.id, user.budget_id).lanes
 
 
 def test_calls_that_conflict_come_to_share_no_item_and_stop_exactly_at_the_cap(
@@ -110,7 +116,7 @@ def test_call_that_needs_what_the_lanes_hold_gets_it_and_a_dearer_one_is_told_th
     assert ("the balance is $0.99." in expect(refused, 402)["error"], len(lanes_of(buyer))) == (True, 1)
 
     expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=9900), {}), 200)
-    assert (buyer.money(), lanes_of(buyer)) == ((0, 0), {})
+    assert buyer.money() == (0, 0)
 
 
 @pytest.mark.parametrize("caps", [{"hour": "0.02"}, {"call": "0.001"}])
@@ -188,11 +194,13 @@ def test_payout_takes_earnings_out_of_the_lanes(buyer, admin, new_user, provider
     assert (payout["amount_usd"], earner.money()) == ("0.89", (0, 0))
 
 
-def test_room_that_is_only_lent_sets_off_no_warning(buyer, tool, receiver, open_lane):
-    buyer.limit(caps_usd={"day": "1.7"})
+def test_room_that_is_only_lent_sets_off_no_warning(new_user, tool, receiver, open_lane):
+    buyer = new_user("10")
+    buyer.limit(caps_usd={"day": "1.2"})
     path, _ = buyer.subscribe(receiver, "budget.threshold")
-    for _ in range(5):
+    for _ in range(4):
         open_lane(buyer)
+    assert 720_000 < sum(rooms_of(buyer).values()) < 850_000
     buyer.limit(caps_usd={"day": "0.9"})  # What is spent and lent is past 80% of this.
     expect(buyer.agent.post(tool, {}), 200)
     assert buyer.every(f"{path}/deliveries", "deliveries") == []
@@ -237,7 +245,7 @@ def test_call_that_costs_more_than_its_bound_and_passes_a_cap_stops_every_lane(s
 
     statuses = [gpt.post("/v1/chat/completions", chat).status_code for _ in range(3)]
 
-    assert (len(lanes_of(seller)), statuses) == (3, [200, 402, 402])
+    assert (len(rooms_of(seller)), lanes_of(seller), statuses) == (16, {}, [200, 402, 402])
 
 
 def test_owner_is_not_asked_about_a_call_that_a_drained_lane_could_not_pay_for(
@@ -274,16 +282,13 @@ def test_level_that_is_passed_in_a_lane_is_announced_when_it_closes(
         assert len(buyer.every(f"{path}/deliveries", "deliveries")) == 1
 
 
-def test_purse_that_a_restore_lost_is_named_by_the_audit_and_the_sweeper(
-    buyer, admin, open_lane, work, later
-):
+def test_purse_that_a_restore_lost_is_named_by_the_audit_and_stops_no_call(buyer, admin, tool, open_lane):
     open_lane(buyer)
     purse = table.require(wallets.Wallet, wallets.key(buyer.id, *lanes_of(buyer)))
     writes.commit(writes.delete(purse.key))
     try:
-        with later(151):
-            assert work("sweep")["failed"] == 1
-            assert {problem.partition(":")[0] for problem in admin.audit()["problems"]} == {buyer.username}
+        expect(buyer.agent.post(tool, {}), 200)
+        assert {problem.partition(":")[0] for problem in admin.audit()["problems"]} == {buyer.username}
     finally:
         writes.commit(writes.put(purse))
 
@@ -297,15 +302,15 @@ def test_lane_is_not_lent_what_has_been_spent_since_it_was_planned(new_user, sel
 
     lanes.Search(10_000, clock.now_ms(), needs_credit=True).open(wallet, budget)
 
-    assert len(lanes_of(buyer)) == (0 if gone else 1)
+    assert (bool(lanes_of(buyer)), bool(rooms_of(buyer))) == (gone != "credit", gone != "room")
 
 
-@pytest.mark.parametrize("closer", ["call", "revocation"])
+@pytest.mark.parametrize("closer", ["call", "sweeper", "late sweeper"])
 def test_levels_passed_in_a_lane_are_announced_once_whoever_closes_it(
-    new_user, admin, seller, tool, provider, receiver, open_lane, closer
+    new_user, seller, tool, provider, receiver, open_lane, sweep, later, closer
 ):
     buyer = new_user("10")
-    buyer.limit(caps_usd={"day": "0.40"})
+    buyer.limit(caps_usd={"hour": "0.40"})
     webhook, _ = buyer.subscribe(receiver, "budget.threshold")
     open_lane(buyer)
     expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=2400), {}), 200)
@@ -315,7 +320,113 @@ def test_levels_passed_in_a_lane_are_announced_once_whoever_closes_it(
         if closer == "call":
             expect(buyer.agent.post(tool, {}), 402)
         else:
-            expect(admin.post(f"/api/admin/grants/{admin.grant(buyer, '1')['id']}/revoke"), 200)
+            with later(151 if closer == "sweeper" else 3700):
+                sweep()
 
     told = buyer.every(f"{webhook}/deliveries", "deliveries")
     assert sorted(each["body"]["data"]["percent"] for each in told) == [80, 100]
+
+
+@pytest.mark.parametrize("crowded", ["wallet", "budget"])
+def test_lanes_open_only_where_the_calls_conflict(new_user, tool, dynamo, crowded):
+    buyer = new_user("10")
+    key = wallets.key(buyer.id) if crowded == "wallet" else budgets.key(buyer.id, buyer.budget_id)
+    dynamo.inject([Conflict([key])] * 3)
+    expect(buyer.agent.post(tool, {}), 200)
+    assert (len(lanes_of(buyer)), len(rooms_of(buyer))) == ((4, 0) if crowded == "wallet" else (0, 4))
+
+
+def test_purse_serves_every_budget_and_every_hour(buyer, tool, dynamo, open_lane, later):
+    open_lane(buyer)
+    other = expect(buyer.post("/api/budgets", {"name": "Other"}), 201)["budget"]["id"]
+    expect(buyer.patch(f"/api/agents/{buyer.agent_id}", {"budget_id": other}), 200)
+    dynamo.lock_items(seconds=0)
+    with later(3600):
+        expect(buyer.agent.post(tool, {}), 200)
+    assert (dynamo.writes[wallets.key(buyer.id, *lanes_of(buyer))], dynamo.writes[wallets.key(buyer.id)]) == (
+        2,
+        0,
+    )
+
+
+@pytest.mark.parametrize("short_of", ["credit", "room"])
+def test_dear_call_gathers_what_it_needs_while_small_ones_go_on_in_their_lanes(
+    new_user, admin, seller, tool, provider, dynamo, open_lane, short_of
+):
+    buyer = new_user("100" if short_of == "credit" else "1000")
+    buyer.limit(caps_usd={"day": "100" if short_of == "room" else "1000"})
+    for _ in range(5):
+        open_lane(buyer)
+    before, dear = (
+        (lanes_of(buyer).keys(), rooms_of(buyer).keys()),
+        seller.list_tool(provider.url, price_credits_per_call=950_000),
+    )
+    small = []
+    dynamo.inject([PASS, lambda: small.append(buyer.agent.post(tool, {}).status_code)])
+
+    expect(buyer.agent.post(dear, {}), 200)
+
+    assert (small, (lanes_of(buyer).keys(), rooms_of(buyer).keys())) == ([200], before)
+    assert (buyer.spent()["day"], buyer.money()[0] % 100) == ("95.06", Decimal("4.94"))
+    admin.assert_balanced()
+
+
+def test_what_a_dear_call_has_gathered_is_not_lent_again_at_once(new_user, tool, dynamo, open_lane, later):
+    buyer = new_user("100")
+    open_lane(buyer)
+    with later(0, tick=False):
+        closing.gather_credit(buyer.id, [wallets.POOLED], 100_000)
+        closing.gather_room(budgets.get(buyer.id, buyer.budget_id), 100_000)
+        dynamo.inject(JAM)
+        expect(buyer.agent.post(tool, {}), 200)
+    assert (len(lanes_of(buyer)), len(rooms_of(buyer))) == (1, 1)
+
+
+def test_balance_and_spending_are_exact_though_lanes_are_cut_between_two_reads(
+    new_user, open_lane, monkeypatch
+):
+    buyer, get_all = new_user("100"), table.get_all
+    open_lane(buyer)
+    budget = budgets.get(buyer.id, buyer.budget_id)
+
+    def after_a_cut(*arguments):
+        monkeypatch.setattr(table, "get_all", get_all)
+        closing.gather_credit(buyer.id, [wallets.POOLED], 0)
+        closing.gather_room(budget, 0)
+        return get_all(*arguments)
+
+    monkeypatch.setattr(table, "get_all", after_a_cut)
+    assert wallets.get(buyer.id).balance_micros(0) == 99_990_000
+    assert set(rooms.deducted(budget).spent_micros.values()) == {10_000}
+
+
+def test_refund_moves_to_another_room_and_purse_when_its_own_are_crowded(
+    new_user, admin, tool, provider, dynamo
+):
+    buyer = new_user("10")
+    dynamo.inject(JAM)
+    expect(buyer.agent.post(tool, {}), 200)
+    provider.answers(500)
+    dynamo.lock_items(seconds=0)
+    dynamo.inject([PASS, *JAM * 3])
+
+    expect(buyer.agent.post(tool, {}), 502)
+
+    assert [key for key in dynamo.writes if key[0] == f"ACCOUNT#{buyer.id}"] == []
+    assert (buyer.money(), buyer.spent()["day"]) == ((Decimal("9.99"), 0), "0.01")
+    admin.assert_balanced()
+
+
+def test_tally_is_spread_only_once_it_is_crowded_itself(buyer, tool, dynamo, open_lane):
+    open_lane(buyer)
+    dynamo.lock_items(seconds=0)
+
+    def tallies_written():
+        for _ in range(12):
+            expect(buyer.agent.post(tool, {}), 200)
+        return [key for key in dynamo.writes if key[1].startswith("TALLY#")]
+
+    [tally] = tallies_written()
+    dynamo.inject([PASS, *[Conflict([tally])] * 3])
+    assert 1 < len(tallies_written()) <= 4
+    assert [row["calls"] for row in buyer.every("/api/usage", "usage")] == [25]

@@ -1,4 +1,4 @@
-"""Grants, earnings, payouts and the audit."""
+"""Grants, earnings and payouts."""
 
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
@@ -6,13 +6,8 @@ from decimal import Decimal
 import pytest
 
 from tests.support.clients import at_once, expect, from_now
-from toolbooth import ids
 from toolbooth.accounts import callers
-from toolbooth.calls import jobs
-from toolbooth.ledger import entries, grants, holds, wallets
-from toolbooth.ledger.holds import Charge
-from toolbooth.paging import Position
-from toolbooth.storage import writes
+from toolbooth.ledger import grants, wallets
 
 
 def remaining(user):
@@ -203,75 +198,6 @@ def test_rejected_payout_gives_the_earnings_back(buyer, seller, admin, tool):
     expect(admin.post(f"/api/admin/payouts/{payout['id']}", {"status": "rejected"}), 200)
 
     assert seller.money() == (Decimal("0.009"), 0)
-
-
-def test_audit_in_pages_agrees_with_the_audit_in_one(buyer, admin, tool, provider, later, sweep):
-    provider.answers(202, {})
-    before = admin.audit()["open_holds"]
-    for _ in range(3):
-        expect(buyer.agent.post(tool, {}), 202)
-    assert admin.audit()["open_holds"] == before + 3
-
-    with later(200):  # Old enough to be added up for good, so pages also end inside an account.
-        sweep()
-        whole = admin.audit()
-        first = expect(admin.get("/api/admin/audit", limit=2), 200)
-        assert (first["balanced"], first["next_cursor"] is None) == (None, False)
-        assert admin.audit(limit=max(2, whole["entries"] // 40)) == whole
-    assert whole["balanced"]
-    assert sum(map(Decimal, whole["books_usd"].values())) == 0
-
-
-def test_audit_raises_no_false_alarm_while_calls_go_on(buyer, admin, tool):
-    def act(n):
-        return [buyer.agent.post(tool, {}) for _ in range(15)] if n else admin.audit()
-
-    assert at_once(4, act)[0]["problems"] == []
-
-
-def _credit_from_nowhere(user, job):
-    wallet = wallets.get(user.id)
-    return [writes.put(wallet.but(pockets={**wallet.pockets, "pooled": 5_000_000}))]
-
-
-def _lost_entry(user, job):
-    return [writes.delete(entries.page(user.id, Position()).items[-1].key)]
-
-
-def _leaked_hold(user, job):
-    return [writes.put(job.but(status="failed", hold=None))]
-
-
-def _hold_ended_twice(user, job):
-    return holds.end(job.hold, ids.new_id(), Charge())
-
-
-def _earnings_with_no_tally(user, job):
-    return holds.end(job.hold, job.id, Charge(provider_micros=job.price_micros))
-
-
-@pytest.mark.parametrize(
-    ("plant", "finding"),
-    [
-        (_credit_from_nowhere, "available is $5.00 in the wallet, and $0.99 by the entries"),
-        (_lost_entry, "the wallet has had 2 entries, and the ledger holds 1"),
-        (_leaked_hold, "which is not waiting for it"),
-        (_hold_ended_twice, "ended more than once"),
-        (_earnings_with_no_tally, "providers is $0.00 in the tallies, and $0.01 by the entries"),
-    ],
-)
-def test_audit_finds_a_planted_fault(buyer, admin, tool, provider, plant, finding):
-    provider.answers(202, {})
-    job = jobs.get(expect(buyer.agent.post(tool, {}), 202)["job_id"])
-    sound = [job, wallets.get(buyer.id), *entries.page(buyer.id, Position()).items]
-
-    writes.commit(*plant(buyer, job))
-    audit = admin.audit()
-    planted = [entry for entry in entries.page(buyer.id, Position()).items if entry not in sound]
-    writes.commit(*map(writes.put, sound), *(writes.delete(entry.key) for entry in planted))
-
-    assert not audit["balanced"]
-    assert any(problem.startswith(buyer.username) and finding in problem for problem in audit["problems"])
 
 
 def test_revoking_pooled_credit_says_what_is_on_hold_and_can_be_repeated(new_user, admin, tool, provider):

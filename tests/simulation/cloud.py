@@ -17,6 +17,7 @@ import time_machine
 from botocore.exceptions import HTTPClientError
 from ministack.services import dynamodb
 
+from tests.simulation.watch import Watch
 from tests.support.crashes import Killed
 from toolbooth import clock
 from toolbooth.errors import Unavailable
@@ -44,6 +45,7 @@ MAX_RECEIVES = 40
 
 @dataclass
 class Invocation:
+    began: int
     dead: bool = False
     outage_ends: float = 0
     conflicts_to_come: int = 0
@@ -63,7 +65,8 @@ class Cloud:
     def __init__(self, chance, shape):
         self.chance, self._shape = chance, shape
         self.faulty = False
-        self.interlude = lambda: None
+        self.interlude = self.in_a_jam = lambda: None
+        self.watch = Watch(self._get)
         self.faults = Counter()
         self.messages, self.dead_letters, self._executions = [], set(), set()
         self._invocations, self._monotonic = [], 0.0
@@ -80,7 +83,8 @@ class Cloud:
             # The SDK sleeps by the real clock between its tries, so here every request goes as a paid call's.
             patch.object(aws, "call", self._intercepting(aws.hot_path()(aws.call))),
             patch.multiple(secrets, randbits=entropy.getrandbits, token_bytes=entropy.randbytes),
-            patch.multiple("toolbooth.lanes", MAX_SERVING=4, FEWEST_CALLS=2, LIFETIME_SECONDS=(60, 3000)),
+            patch.multiple("toolbooth.lanes", FIRST_OPENED=2, MAX_SERVING=4, FEWEST_CALLS=2),
+            patch("toolbooth.lanes.LIFETIME_SECONDS", (60, 3000)),
             patch("toolbooth.models.vendors.sleep", self._sleep),
             patch("toolbooth.operations.sweeper.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
             patch("toolbooth.operations.reconciliation.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
@@ -103,7 +107,7 @@ class Cloud:
 
     def invoke(self, function):
         """Its result, or None if it was killed. It has a thread of its own, as it would a process."""
-        self._invocations.append(Invocation())
+        self._invocations.append(Invocation(self.watch.now))
         try:
             with ThreadPoolExecutor(1) as thread:
                 return thread.submit(function).result()
@@ -199,19 +203,27 @@ class Cloud:
 
     def _dynamodb(self, name, body):
         def apply(fault):
+            transaction = json.loads(body)
             if fault == "outage":
                 self._invocations[-1].outage_ends = self._monotonic + self.chance.uniform(5, 20)
             if fault in ("throttle", "outage"):
                 return _refusal("ThrottlingException")
             if fault == "jam":  # As many conflicts in a row as open a lane.
                 self._invocations[-1].conflicts_to_come = aws.CONFLICTS_BEFORE_YIELDING
+                if len(self._invocations) == 1:
+                    self.in_a_jam()
             jammed = self._invocations and self._invocations[-1].conflicts_to_come
             if jammed:
                 self._invocations[-1].conflicts_to_come -= 1
             if jammed or fault == "conflict":
-                reasons = [{"Code": "TransactionConflict"}] * len(json.loads(body)["TransactItems"])
+                self.watch.refused(transaction)
+                # At the first item, and at most of the others: so a call may have a purse, a room or both.
+                met = [not n or self.chance.random() < 0.7 for n in range(len(transaction["TransactItems"]))]
+                reasons = [{"Code": "TransactionConflict" if each else "None"} for each in met]
                 return _refusal("TransactionCanceledException", CancellationReasons=reasons)
             reply = self._apply(name, body)
+            if reply[0] == 200:
+                self.watch.committed(transaction, self._invocations[-1].began if self._invocations else 0)
             if fault == "lost reply":
                 raise HTTPClientError(error=ConnectionResetError())
             return reply
@@ -228,6 +240,10 @@ class Cloud:
         except StopIteration as answered:
             status, _, content = answered.value
         return status, content if isinstance(content, bytes) else content.encode()
+
+    def _get(self, key):
+        request = {"TableName": settings().table, "Key": key.encoded()}
+        return json.loads(self._apply("GetItem", json.dumps(request).encode())[1])["Item"]
 
     def _send_message(self, QueueUrl, MessageBody):  # noqa: N803
         if QueueUrl == settings().dead_letter_queue:

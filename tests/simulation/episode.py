@@ -11,6 +11,7 @@ from tests.simulation.cloud import Cloud
 from tests.simulation.users import Users
 from toolbooth import clock
 from toolbooth.calls.jobs import Job
+from toolbooth.webhooks.deliveries import Delivery
 from toolbooth.workflows.runs import Run
 
 OPERATIONS = 250
@@ -34,8 +35,10 @@ WEIGHTS = {
     "decide": 4,
     "cancel": 1,
     "switch": 1,
-    "revise_budget": 0.5,
-    "grant": 3,
+    "revise_budget": 1,
+    "grant": 2,
+    "revoke_grant": 1,
+    "audit": 0.3,
     "pay_out": 1,
     "deliver": 16,
     "repeat_message": 3,
@@ -64,18 +67,27 @@ class Episode:
             self.outside.begin(self.chance)
             self.users = Users(self.chance, self.cloud, self.door, self.outside)
             self.outside.call_back = self.users.call_back
-            self.cloud.interlude, self.cloud.faulty = self._operate, True
+            self.cloud.interlude, self.cloud.in_a_jam, self.cloud.faulty = self._operate, self._stop_all, True
             while self.counts["operations"] < OPERATIONS:
+                self._all_stopped = False
                 self._operate()
+                if self._all_stopped:
+                    self.users.switch(share_paused=0)
             self.cloud.faulty = False
             self._calm_down()
             records = invariants.stored(self.cloud)
-            problems = list(invariants.broken(records, self.cloud, self.outside))
+            problems = [*self.users.problems, *invariants.broken(records, self.cloud, self.outside)]
         self.counts.update({f"fault: {name}": count for name, count in self.cloud.faults.items() if name})
         for job in records[Job]:
             kind = job.tool_ref.partition(":")[0] if job.is_service else f"by {job.gate}"
             self.counts[f"job {kind}: {job.status}"] += 1
-        self.counts.update("calls in lanes" for job in records[Job] if job.lane)
+        self.counts.update("calls in purses" for job in records[Job] if job.lane)
+        self.counts.update("calls in rooms" for job in records[Job] if job.room)
+        self.counts.update(
+            "calls charged in part" for job in records[Job] if job.price_is_maximum and job.cost_micros
+        )
+        self.counts.update("warnings" for each in records[Delivery] if each.event == "budget.threshold")
+        self.counts.update(self.cloud.watch.counts + self.users.counts)
         self.counts.update(f"run: {run.error_code or run.status}" for run in records[Run])
         self.counts["dead letters"] += len(self.cloud.dead_letters)
         trace = [self.users.replies, sorted((job.id, job.status) for job in records[Job])]
@@ -111,6 +123,12 @@ class Episode:
             self.chance.choice([-2, 5, 30] if self.cloud.is_nested else [-2, 5, 30, 120, 900, 4000])
         )
         self.counts["fault: clock jump"] += 1
+
+    def _stop_all(self):
+        """The kill switch is thrown while a call waits."""
+        if not self._all_stopped and self.chance.random() < 0.04:
+            self._all_stopped = True
+            self.users.switch(share_paused=1)
 
     def _operate(self):
         [name] = self.chance.choices(list(WEIGHTS), list(WEIGHTS.values()))

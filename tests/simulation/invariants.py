@@ -1,12 +1,15 @@
 """What must hold once the faults have stopped. It is worked out from the stored items and from what the
 outside saw, so that it does not rest on the product's own audit alone."""
 
+import json
+import math
 from collections import Counter, defaultdict
 
-from toolbooth import clock
+from toolbooth import clock, money
 from toolbooth.budgets import windows
 from toolbooth.budgets.budgets import Budget
 from toolbooth.calls.jobs import Job
+from toolbooth.calls.outcomes import Failure
 from toolbooth.hosting.history import EndpointRun
 from toolbooth.lanes.rooms import Room
 from toolbooth.ledger.entries import Book, Entry, Kind
@@ -38,10 +41,14 @@ def stored(cloud):
 def broken(records, cloud, outside):
     yield from _books(records, outside)
     yield from _charges(records, outside)
-    yield from _caps(records)
+    yield from _counters(records)
+    yield from cloud.watch.problems
+    yield from _kill_switch(records, cloud.watch)
+    yield from _warnings(records, cloud.watch)
     yield from _callbacks(records, cloud, outside)
     report, cursor = audit.run(None, 10**6)
-    yield from (f"The audit says: {problem}" for problem in [*report.problems, *filter(None, [cursor])])
+    doubts = [*report.problems, *report.too_busy, *filter(None, [cursor])]
+    yield from (f"The audit says: {doubt}" for doubt in doubts)
 
 
 def _books(records, outside):
@@ -71,25 +78,75 @@ def _charges(records, outside):
     for job in records[Job]:
         if charged[job.id] != job.charge.micros or job.charge.micros > job.price_micros:
             yield f"The job {job.id} cost {job.charge.micros}, and the ledger charged {charged[job.id]}"
-        if job.charge.micros and job.tool_ref.startswith("seller/"):
-            deserved = outside.succeeded if job.charge.micros == job.price_micros else outside.rejected
-            yield from (
-                [] if job.id in deserved else [f"The job {job.id} was charged for work that was not done"]
+        if not job.tool_ref.startswith("seller/"):
+            continue
+        if job.charge.micros and job.id not in (
+            outside.succeeded if job.status == "success" else outside.rejected
+        ):
+            yield f"The job {job.id} was charged for work that was not done"
+        if job.status == "success":
+            in_part = job.price_is_maximum and job.gate != "x402"
+            due = (
+                min(job.price_micros, math.ceil(outside.told_micros[job.id] / 100) * 100)
+                if in_part
+                else job.price_micros
             )
+            if job.charge.micros != due:
+                yield f"The job {job.id} was charged {job.charge.micros}, and not {due}"
 
 
-def _caps(records):
+def _spending(records, budget):
+    """The jobs that count in each of its windows."""
+    found = defaultdict(list)
+    for job in records[Job]:
+        if job.budget_id == budget.id and job.spent_micros:
+            for window in windows.at(job.created_ms):
+                found[window].append(job)
+    return found
+
+
+def _counters(records):
     for budget in records[Budget]:
-        spent = Counter()
-        for job in (each for each in records[Job] if each.budget_id == budget.id and each.price_micros):
-            spent.update(dict.fromkeys(windows.at(job.created_ms), job.spent_micros))
-            if job.price_micros > budget.caps_micros.get("call", job.price_micros):
-                yield f"The job {job.id} passed the cap on a call"
-        for window, micros in spent.items():
-            if micros > budget.caps_micros.get(window.period, micros):
-                yield f"The cap of {budget.id} was passed in {window.name}, by spending {micros}"
-            if window.ends_ms > clock.now_ms() and budget.spent_micros[window.name] != micros:
-                yield f"The budget {budget.id} counts {budget.spent_micros[window.name]}, and spent {micros}"
+        spending = _spending(records, budget)
+        for window in windows.at(clock.now_ms()):
+            counted, spent = (
+                budget.spent_micros.get(window.name, 0),
+                sum(j.spent_micros for j in spending[window]),
+            )
+            if counted != spent:
+                yield f"The budget {budget.id} counts {counted}, and spent {spent}"
+
+
+def _kill_switch(records, watch):
+    for job in records[Job]:
+        if job.id in watch.must_not_run and job.failure not in (Failure.REFUSED, Failure.INTERRUPTED):
+            yield f"The job {job.id} ran after its agent was stopped"
+
+
+def _warnings(records, watch):
+    """No level is announced twice. Each is announced, if a call has reached it under the present cap."""
+    told = defaultdict(list)
+    for delivery in records[Delivery]:
+        if delivery.event == "budget.threshold":
+            said = json.loads(delivery.body)["data"]
+            level = money.parse_usd(said["cap_usd"]) * said["percent"] // 100
+            told[said["budget_id"], said["cap"], said["resets_at"]].append(level)
+    yield from (
+        f"A level of {name} was announced twice" for name, each in told.items() if len(set(each)) < len(each)
+    )
+    for budget in records[Budget]:
+        since, caps = watch.caps[budget.id][-1]
+        for window, spending in _spending(records, budget).items():
+            spent = sum(job.spent_micros for job in spending)
+            is_kept = budget.spent_micros.get(window.name) == spent  # An old window's counter is dropped.
+            if window.period in caps and is_kept and any(watch.began[job.id] >= since for job in spending):
+                reached = [
+                    level for level in (caps[window.period] * 8 // 10, caps[window.period]) if level <= spent
+                ]
+                if max(reached, default=0) > max(
+                    told[budget.id, window.period, clock.iso(window.ends_ms)], default=0
+                ):
+                    yield f"The budget {budget.id} reached {max(reached)} in {window.name}, unannounced"
 
 
 def _callbacks(records, cloud, outside):

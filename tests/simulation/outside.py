@@ -4,6 +4,7 @@ import json
 from collections import Counter
 
 from tests.support.providers import Provider
+from toolbooth import money
 
 
 class Outside(Provider):
@@ -14,6 +15,11 @@ class Outside(Provider):
         """How often each job, and each order that must be filled once, reached the tool or the API."""
         self.succeeded, self.rejected, self.owed = set(), set(), []
         self.events, self.transfers = set(), {}
+        self.told_micros = {}
+
+    def charge_usd(self, job_id):
+        """What the tool says that a job cost, whether or not its price is a maximum. It may be above that."""
+        return money.format_usd(self.told_micros.setdefault(job_id, self.chance.choice([0, 1, 4200, 30_000])))
 
     def handle_error(self, *_):
         """A killed function hangs up."""
@@ -36,7 +42,8 @@ class Outside(Provider):
             return 202, {}
         if mood in ("answer", "long"):
             self.succeeded.add(job_id)
-            return 200, {"text": "x" * (20_000 if mood == "long" else 1)}
+            output = json.dumps({"text": "x" * (20_000 if mood == "long" else 1)}).encode()
+            return 200, output, {"X-Toolbooth-Charge-Usd": self.charge_usd(job_id)}
         if mood == "reject":
             self.rejected.add(job_id)
         return iter(()) if mood == "drop" else (400 if mood == "reject" else 500, {})

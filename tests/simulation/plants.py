@@ -2,8 +2,10 @@
 
 from unittest.mock import patch
 
-from toolbooth.calls import settlement
+from toolbooth.budgets import warnings
+from toolbooth.calls import reservation, settlement
 from toolbooth.calls.jobs import Job
+from toolbooth.lanes import rooms
 from toolbooth.storage import writes
 
 
@@ -22,4 +24,23 @@ def leaked_hold():
     return patch.object(Job, "filing", property(forgetful))
 
 
-PLANTS = {"double-settlement": double_settlement, "leaked-hold": leaked_hold}
+def deaf_wait():
+    """A call that has waited does not read the kill switch again."""
+    return patch.object(reservation, "_require_still_active", lambda job, order: None)
+
+
+def lost_warning():
+    """A level is marked as announced, and no event is made."""
+    return patch.object(warnings, "of", lambda *_: [])
+
+
+def bottomless_room():
+    """A call takes nothing from its room."""
+    take = rooms.take
+    return patch.object(rooms, "take", lambda lane, micros: take(lane, 0))
+
+
+PLANTS = {
+    plant.__name__.replace("_", "-"): plant
+    for plant in (double_settlement, leaked_hold, deaf_wait, lost_warning, bottomless_room)
+}

@@ -6,7 +6,9 @@ import io
 import itertools
 import json
 import re
+from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import partial
 from types import SimpleNamespace
 
@@ -35,6 +37,7 @@ class Users:
     def __init__(self, chance, cloud, door, outside):
         self.chance, self.cloud, self.door, self.outside = chance, cloud, door, outside
         self.replies, self._numbers, self._retries = [], itertools.count(), []
+        self.problems, self.counts = [], Counter()
         self.admin = self._sign_up("admin", admin=True)
         self.seller = self._sign_up("seller")
         self.tools = [self._list(number, credits) for number, credits in enumerate((37, 100, 200))]
@@ -78,7 +81,12 @@ class Users:
     def _list(self, number, credits):
         form = {"name": "Tool", "slug": f"tool{number}", "description": "It works.", "input_schema": {}}
         form |= {"endpoint_url": f"{self.outside.url}/tool", "price_credits_per_call": credits}
-        self.made(self.seller, "POST", "/api/tools", {**form, "max_timeout_seconds": 300})
+        self.made(
+            self.seller,
+            "POST",
+            "/api/tools",
+            {**form, "max_timeout_seconds": 300, "price_is_maximum": number == 1},
+        )
         return f"seller/tool{number}"
 
     def _furnish(self, user, caps):
@@ -244,7 +252,8 @@ class Users:
         if received := received or (self.outside.owed and self.chance.choice(self.outside.owed[-4:])):
             job_id, succeeds = received.headers["X-AgentPatch-Job-Id"], self.chance.random() < 0.8
             self.outside.succeeded.update([job_id] * succeeds)
-            result = {"status": "success", "output": {}} if succeeds else {"status": "failed"}
+            success = {"status": "success", "output": {}, "charge_usd": self.outside.charge_usd(job_id)}
+            result = success if succeeds else {"status": "failed"}
             token = received.headers["X-AgentPatch-Callback-Token"]
             self.send("POST", f"/api/jobs/{job_id}/callback", result, X_AgentPatch_Callback_Token=token)
 
@@ -256,19 +265,34 @@ class Users:
             decision = self.chance.choice(["approve"] * 4 + ["deny"])
             self.manage(user, "POST", f"/api/approvals/{approval['id']}", {"decision": decision})
 
-    def switch(self):
+    def switch(self, share_paused=0.1):
         for user in self.buyers:
-            self.manage(user, "POST", f"{user.agent}/{'pause' if self.chance.random() < 0.1 else 'resume'}")
+            action = "pause" if self.chance.random() < share_paused else "resume"
+            self.manage(user, "POST", f"{user.agent}/{action}")
 
     def revise_budget(self):
-        user = self._some()[0]
-        self.manage(user, "PATCH", f"/api/budgets/{user.budget_id}", {"name": "Revised"})
+        """A cap is raised, lowered or lifted."""
+        user, caps = self.chance.choice(list(zip(self.buyers, CAPS, strict=True))[1:])
+        period, usd = self.chance.choice(list(caps.items()))
+        factor = self.chance.choice([None, "0.5", "1", "1", "2"])
+        changed = {period: factor and str(Decimal(usd) * Decimal(factor))}
+        if self.manage(user, "PATCH", f"/api/budgets/{user.budget_id}", {"caps_usd": changed}).status == 200:
+            self.counts["caps changed"] += 1
+
+    def revoke_grant(self):
+        if grants := self._some()[0].grants:
+            reply = self.manage(self.admin, "POST", f"/api/admin/grants/{self.chance.choice(grants)}/revoke")
+            self.counts["grants revoked"] += reply.status == 200
+
+    def audit(self):
+        """In the midst of it all. The sweeper may well have been away for long."""
+        if (reply := self.manage(self.admin, "GET", "/api/admin/audit")).status == 200:
+            found = [each for each in reply.json["problems"] if "long overdue" not in each]
+            self.problems += [f"An audit under faults says: {each}" for each in found]
+            self.counts["audits with a verdict"] += reply.json["balanced"] is not None
 
     def grant(self):
         user = self._some()[0]
-        if user.grants and self.chance.random() < 0.3:
-            self.manage(self.admin, "POST", f"/api/admin/grants/{self.chance.choice(user.grants)}/revoke")
-            return
         expiry = {"expires_at": clock.iso(clock.now_ms() + self.chance.choice([60_000, clock.HOUR]))}
         form = {"username": user.name, "amount_usd": "0.05", **self.chance.choice([{}, expiry])}
         if (reply := self.manage(self.admin, "POST", "/api/admin/grants", form)).status == 201:

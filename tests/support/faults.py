@@ -10,7 +10,7 @@ import urllib3
 from tests.support.providers import LoopbackServer, QuietHandler
 
 CONFLICT = "conflict"
-"""Cancel the transaction, as DynamoDB does when another is touching one of its items."""
+"""Cancel the transaction, as DynamoDB does when others are touching the items that it updates."""
 LOST_REPLY = "lost reply"
 """Apply the transaction, and hang up without saying so."""
 THROTTLED = "throttled"
@@ -18,6 +18,10 @@ DOWN = "down"
 PASS = "pass"
 
 _ERROR = "com.amazonaws.dynamodb.v20120810#"
+
+
+class Conflict(frozenset):
+    """The same, at these keys alone."""
 
 
 class FaultyDynamo(LoopbackServer):
@@ -40,16 +44,22 @@ class FaultyDynamo(LoopbackServer):
 
     def next_fault(self, transaction):
         self._watch(transaction)
-        named = [each.get("Key") or each["Item"] for write in transaction for each in write.values()]
-        keys = [(each["pk"]["S"], each["sk"]["S"]) for each in named]
+        keys = _keys(transaction)
         with self._lock:
-            if any(self._locked_until.get(key, 0) > time.monotonic() for key in keys):
-                return CONFLICT
+            if locked := Conflict(key for key in keys if self._locked_until.get(key, 0) > time.monotonic()):
+                return locked
             self._locked_until |= dict.fromkeys(keys, time.monotonic() + self._lock_seconds)
             self.writes.update(keys)
             fault = next(self._faults, PASS)
         time.sleep(self._lock_seconds)
+        if fault == CONFLICT:
+            return Conflict(_keys([write for write in transaction if "Update" in write] or transaction))
         return fault
+
+
+def _keys(transaction):
+    named = [each.get("Key") or each["Item"] for write in transaction for each in write.values()]
+    return [(each["pk"]["S"], each["sk"]["S"]) for each in named]
 
 
 class _Forwarding(QuietHandler):
@@ -64,9 +74,9 @@ class _Forwarding(QuietHandler):
         )
         if callable(fault):
             fault()
-        if fault == CONFLICT:
-            reasons = [{"Code": "None"} for _ in json.loads(body)["TransactItems"]]
-            reasons[-1] = {"Code": "TransactionConflict"}
+        if isinstance(fault, Conflict):
+            keys = _keys(json.loads(body)["TransactItems"])
+            reasons = [{"Code": "TransactionConflict" if key in fault else "None"} for key in keys]
             self.answer(
                 400, {"__type": _ERROR + "TransactionCanceledException", "CancellationReasons": reasons}
             )

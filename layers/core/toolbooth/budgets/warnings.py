@@ -44,9 +44,10 @@ def sweep(key: Key) -> None:
 
 
 def announce(budget: Budget | None, spent_at_ms: int | None = None) -> None:
-    """For the present windows, and for those of that time. It writes nothing unless there is news."""
+    """For the windows from that time to now. It writes nothing unless there is news."""
     now_ms = clock.now_ms()
-    for hour_ms in sorted({windows.hour_of(spent_at_ms or now_ms), windows.hour_of(now_ms)}):
+    since_ms = max(min(spent_at_ms or now_ms, now_ms), now_ms - clock.DAY)
+    for hour_ms in range(windows.hour_of(since_ms), now_ms + 1, clock.HOUR):
         budget = budget and _announce(budget, hour_ms)
 
 

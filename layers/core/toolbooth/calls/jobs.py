@@ -79,7 +79,7 @@ class Job(Record):
     """The purse that it was held in."""
     room: str | None = None
     may_warn: bool = False
-    """Its price is a bound, and what it turns out to cost may take its budget to a warning level."""
+    """It may take its budget to a warning level, and that will be known only when it ends."""
     action_class: ActionClass | None = None
     callback_digest: str
     instance: Instance | None = None

@@ -114,7 +114,8 @@ def _pay(job: Job, wallet: Wallet, budget: Budget) -> tuple[Job, list[Write], li
         if job.room
         else caps.spend(budget, micros, now_ms, is_bound=is_bound)
     )
-    may_warn = is_bound and not job.room and caps.may_reach_a_level(budget, micros, now_ms)
+    is_unsure = is_bound or bool(budget.lanes)  # Of what will really have been spent.
+    may_warn = is_unsure and not job.room and caps.may_reach_a_level(budget, micros, now_ms)
     hold, postings = holds.place(wallet, job.id, micros, now_ms, job.lane) if holds_credit else (None, [])
     return job.but(hold=hold, budget_id=budget.id, may_warn=may_warn), [spending, *postings], crossings
 

@@ -60,7 +60,10 @@ def reserve(job: Job, order: Order, caller: Caller, applying: dict[ActionClass, 
     job = job.but(
         meters=list(meters), claims=[idempotency.key(job.agent_id, order)] if order.idempotency_key else []
     )
-    asks = any(policy.mode == "approve" for policy in applying.values())
+    asks = any(
+        policy.mode == "approve" or action_class in caller.budget.approval_classes
+        for action_class, policy in applying.items()
+    )
     return reservation.reserve(
         job, replace(order, guards=tuple(meters.values())), caller, needs_approval=asks or None
     )[0]
