@@ -86,7 +86,7 @@ def test_a_rule_beside_a_reference_counts_from_version_3_1(seller, as_seller, pr
 
 
 def test_an_operation_that_the_server_refuses_stops_them_all(toolless):
-    spec = SHOP.read_text().replace("size: {type: integer}", "size: {pattern: '(?=a)'}")
+    spec = SHOP.read_text().replace("size: {type: integer}", "size: {pattern: '(a'}")
 
     ran = acting_as(toolless)("publish", "--openapi", "-", "--price", "0", stdin=spec)
 

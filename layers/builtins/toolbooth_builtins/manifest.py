@@ -13,7 +13,7 @@ from toolbooth_builtins import registry
 
 
 class _NumbersAlone(TitlelessSchema):
-    """Pydantic would also offer a decimal as a string, with a pattern that is not of linear time."""
+    """Pydantic would also offer a decimal as a string, with a pattern whose lookahead is slower to check."""
 
     def decimal_schema(self, schema: Any) -> dict[str, Any]:
         return dict(super().decimal_schema(schema)["anyOf"][0])

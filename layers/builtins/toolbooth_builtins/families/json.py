@@ -268,7 +268,7 @@ class Conformance(Verdict):
 )
 def validate_by_schema(
     data: Annotated[Any, "The JSON value to check."],
-    schema: Annotated[dict[str, Any], "Up to 64 KB, with no outside $ref, and no lookaround in patterns."],
+    schema: Annotated[dict[str, Any], "Up to 64 KB, with no outside $ref, and no backreference in patterns."],
 ) -> Conformance:
     """Validate JSON data against a JSON Schema (draft 4 to 2020-12), and get the first field that fails
     and why."""

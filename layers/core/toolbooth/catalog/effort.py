@@ -6,6 +6,7 @@ the value. So the same walk is made here first, counting, and is given up when t
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote
 
@@ -14,10 +15,12 @@ from toolbooth import jsontext
 MAX_STEPS = 300_000
 """A step is about one keyword checked, or 50 bytes copied."""
 
+MAX_VISITS = 1_000_000
+
 _ANY: Any = object()
 """Stands for any value, however large. Whatever a schema asks of it, it has one."""
 
-_REFERENCES = {"$ref", "$dynamicRef", "$recursiveRef"}
+REFERENCES = {"$ref", "$dynamicRef", "$recursiveRef"}
 _CHOICES = {"anyOf", "oneOf"}
 _IN_PLACE = {*_CHOICES, "allOf", "not", "if", "then", "else"}
 _DEPENDENT = {"dependentSchemas", "dependencies"}
@@ -43,27 +46,40 @@ _IN_NO_ERROR = {
 }
 
 
+class Unfollowable(Exception):
+    """A reference that is no plain pointer."""
+
+
 def can_explain(schema: Any, value: Any) -> bool:
     """A schema with no choice and no recursion can be explained for a value of any size."""
-    return _is_short_walk(schema, value) or _is_short_walk(schema, _ANY)
+    for each in (value, _ANY):
+        with suppress(Unfollowable):
+            if _is_short_walk(schema, each, MAX_STEPS, keeps_errors=True):
+                return True
+    return False
 
 
-def _is_short_walk(root: Any, whole: Any) -> bool:
+def can_visit(schema: Any, value: Any) -> bool:
+    """Whether there are few enough paths for a keyword of our own to be called on each."""
+    return _is_short_walk(schema, value, MAX_VISITS, keeps_errors=False)
+
+
+def _is_short_walk(root: Any, whole: Any, max_steps: int, *, keeps_errors: bool) -> bool:
     steps, pending = 0, [(root, whole, False)]
     try:
         while pending:
             schema, value, in_choice = pending.pop()
-            steps += _steps_to_keep_errors(schema, value) if in_choice else 0
+            steps += _steps_to_keep_errors(schema, value) if in_choice and keeps_errors else 0
             for keyword in schema if isinstance(schema, dict) else ():
                 steps += 1
                 for inner, part in _applied(keyword, schema, value, root):
                     pending.append((inner, part, in_choice or keyword in _CHOICES))
-                    if (steps := steps + 1) > MAX_STEPS:
+                    if (steps := steps + 1) > max_steps:
                         return False
-            if steps > MAX_STEPS:
+            if steps > max_steps:
                 return False
-    except (LookupError, TypeError, ValueError, AttributeError):  # A reference that we cannot follow.
-        return False
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise Unfollowable from None
     return True
 
 
@@ -80,7 +96,7 @@ def _steps_to_keep_errors(schema: Any, value: Any) -> int:
 def _applied(keyword: str, schema: dict[str, Any], value: Any, root: Any) -> Iterator[tuple[Any, Any]]:
     """Each schema that a keyword may apply, with the part of the value that it is applied to."""
     rule = schema[keyword]
-    if keyword in _REFERENCES:
+    if keyword in REFERENCES:
         yield _target(rule, root), value
     elif keyword in _IN_PLACE:
         yield from ((each, value) for each in (rule if isinstance(rule, list) else [rule]))

@@ -4,6 +4,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from toolbooth.jsontext import MEGABYTE
+
+MAX_PATTERN_BYTES = 4 * MEGABYTE
+"""Of one pattern, as the library compiles it."""
+
 
 class UniqueItems:
     def __init__(self, _schema: dict[str, Any], required: Any, _path: list[str | int]) -> None:

@@ -1,5 +1,6 @@
-"""Users' JSON Schemas, which are untrusted: they load nothing, and their patterns run in linear time."""
+"""Users' JSON Schemas, which are untrusted: they load nothing, and their patterns get a bounded time."""
 
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -8,12 +9,16 @@ import jsonschema_rs
 
 from toolbooth import jsontext
 from toolbooth.catalog import effort
-from toolbooth.catalog.keywords import MultipleOf, UniqueItems
+from toolbooth.catalog.keywords import MAX_PATTERN_BYTES, MultipleOf, UniqueItems
 from toolbooth.errors import Invalid
 
 MAX_BYTES = 64 * 1024
 
 _MAX_REASON = 300
+_TOO_INTRICATE = "it breaks a rule, but it and the schema are too intricate for us to say which"
+_TOO_COSTLY = (
+    "checking it against the schema's patterns would take too long, so it must be smaller or they simpler"
+)
 
 
 class Mismatch(NamedTuple):
@@ -30,7 +35,7 @@ def checked(schema: Any, field: str) -> str:
     if len(text.encode()) > MAX_BYTES:
         raise Invalid(f"{field} is larger than the limit of 64 KB.", code="invalid_schema", field=field)
     try:
-        _validator(text)
+        _compile(text)
     except ValueError as error:
         raise Invalid(
             f"{field} is not usable: {_fault(error)}.", code="invalid_schema", field=field
@@ -40,30 +45,91 @@ def checked(schema: Any, field: str) -> str:
 
 def mismatch(schema_text: str, value: Any, *, quote_value: bool = True) -> Mismatch | None:
     """The first way in which a value breaks a schema that `checked` has passed."""
-    validator = _validator(schema_text)
-    if validator.is_valid(value):
+    mask = None if quote_value else "the value"
+    if not _is_cheap(schema_text, value):
+        return _counted_mismatch(schema_text, value, mask)
+    if _validator(schema_text).is_valid(value):
         return None
-    if effort.can_explain(jsontext.loads(schema_text), value):
-        try:
-            (validator if quote_value else _validator(schema_text, mask="the value")).validate(value)
-        except jsonschema_rs.ValidationError as outermost:
-            error = _innermost(outermost)
-            return Mismatch(_shortened(".".join(map(str, _path(error)))) or None, _shortened(error.message))
-    return Mismatch(None, "it breaks a rule, but it and the schema are too intricate for us to say which")
+    return _explained(schema_text, value, _validator(schema_text, mask) if mask else _validator(schema_text))
+
+
+def _is_cheap(schema_text: str, value: Any) -> bool:
+    """Whether the library can do all the matching, in few enough steps whatever the value says."""
+    if '"pattern' not in schema_text:
+        return True
+    most_bytes = _most_bytes(schema_text)
+    return most_bytes > 0 and len(jsontext.dumps(value).encode()) <= most_bytes
 
 
 @lru_cache(maxsize=256)
-def _validator(schema_text: str, mask: str | None = None) -> jsonschema_rs.Validator:
-    patterns = jsonschema_rs.RegexOptions(size_limit=4 * jsontext.MEGABYTE)
+def _most_bytes(schema_text: str) -> int:
+    """In a value whose matching need not be counted. 0 if the library refuses the schema as it stands."""
+    from toolbooth.catalog import matching  # Most schemas have no pattern, and every call loads this file.
+
+    try:
+        _validator(schema_text)
+    except ValueError:
+        return 0
+    return max(matching.MAX_STEPS // (matching.width(jsontext.loads(schema_text)) or 1), 1)
+
+
+def _counted_mismatch(schema_text: str, value: Any, mask: str | None) -> Mismatch | None:
+    from toolbooth.catalog import matching
+
+    found = Mismatch(None, _TOO_COSTLY)
+    with suppress(matching.TooCostly):
+        check = matching.Check(schema_text, value)
+        build = _validator.__wrapped__ if check.lists_names else _validator
+        try:
+            validator = build(jsontext.dumps(check.schema), mask, matching.Pattern)
+        except ValueError:  # The list of names is too long, or a reference leads through what it replaced.
+            return found
+        with check.running():
+            fits = validator.is_valid(value)
+        if fits:
+            return None
+        found = Mismatch(None, _TOO_INTRICATE)
+        with check.running():
+            return _explained(schema_text, value, validator)
+    return found
+
+
+def _explained(schema_text: str, value: Any, validator: jsonschema_rs.Validator) -> Mismatch:
+    if effort.can_explain(jsontext.loads(schema_text), value):
+        try:
+            validator.validate(value)
+        except jsonschema_rs.ValidationError as outermost:
+            error = _innermost(outermost)
+            return Mismatch(_shortened(".".join(map(str, _path(error)))) or None, _shortened(error.message))
+    return Mismatch(None, _TOO_INTRICATE)
+
+
+def _compile(schema_text: str) -> None:
+    if '"pattern' not in schema_text or _most_bytes(schema_text):
+        _validator(schema_text)
+        return
+    from toolbooth.catalog import matching
+
+    try:
+        check = matching.Check(schema_text, None)
+    except matching.TooCostly:
+        raise ValueError("its references reach its patterns in too many ways") from None
+    _validator(jsontext.dumps(check.schema), None, matching.Pattern)
+
+
+@lru_cache(maxsize=256)
+def _validator(schema_text: str, mask: str | None = None, pattern: Any = None) -> jsonschema_rs.Validator:
+    """`pattern` takes the place of the library's own keyword."""
     schema = jsontext.loads(schema_text)
     if "draft-04" not in str(schema.get("$schema")):
         _modernize_bounds(schema)
+    keywords: dict[str, Any] = {"uniqueItems": UniqueItems, "multipleOf": MultipleOf}
     return jsonschema_rs.validator_for(
         schema,
         offline=True,
         mask=mask,
-        pattern_options=patterns,
-        keywords={"uniqueItems": UniqueItems, "multipleOf": MultipleOf},
+        pattern_options=jsonschema_rs.RegexOptions(size_limit=MAX_PATTERN_BYTES),
+        keywords=keywords | {"pattern": pattern} if pattern else keywords,
     )
 
 
@@ -83,9 +149,11 @@ def _fault(error: ValueError) -> str:
         return _shortened(str(error))
     if "Retrieval is disabled" in error.message:
         return "a $ref may only point inside the schema itself"
-    reason = _shortened(error.message)
+    reason = _shortened(
+        error.message.removeprefix("Failed to instantiate keyword class 'pattern': ValueError: ")
+    )
     if '"regex"' in error.message:
-        reason += " that runs in linear time (no lookaround, no backreferences)"
+        reason += " that runs in linear time (no backreferences)"
     return f"at /{'/'.join(map(str, error.instance_path))}, {reason}"
 
 
