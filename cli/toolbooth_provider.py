@@ -5,16 +5,20 @@ It needs only the standard library. Import it, or copy this file beside your cod
     call = verify(secret, request.headers, request.body)  # On NotAuthentic, answer 401.
     call.input                                            # Answer 200 with JSON, or 202 and later:
     call.succeed({"words": 4})                            # or call.fail("The upstream API is down.")
+
+Or mark a typed function with `@tool(price_usd="0.001")`, and `toolbooth serve` does all of that for it.
 """
 
 import hmac
 import json
 import random
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
+from dataclasses import dataclass
+from decimal import ROUND_UP, Decimal
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, Literal, NamedTuple, Protocol, TypeVar
 from urllib.parse import urlsplit
 
 TOLERANCE_SECONDS = 300
@@ -22,6 +26,12 @@ ATTEMPTS = 8
 """The pauses between them double from half a second, so they span about a minute."""
 
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
+
+Usd = str | int | Decimal
+"""Dollars, such as "0.002". Never a float, which cannot hold them exactly."""
+
+_Output = TypeVar("_Output")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class Headers(Protocol):
@@ -40,6 +50,18 @@ class CallbackFailed(Exception):
         self.code = code
 
 
+class Refused(Exception):
+    """Raise it in a tool to refuse its input. The caller sees the message."""
+
+
+@dataclass(frozen=True)
+class Charged(Generic[_Output]):
+    """What a tool with a `max_price_usd` returns, to say what the call really cost."""
+
+    output: _Output
+    usd: Usd
+
+
 class Call(NamedTuple):
     """To finish it in another process, send `call._asdict()` as JSON, and there make `Call(**fields)`."""
 
@@ -51,8 +73,12 @@ class Call(NamedTuple):
     callback_url: str
     callback_token: str
 
-    def succeed(self, output: Any, *, sleep: Callable[[float], object] = time.sleep) -> None:
-        self._call_back({"status": "success", "output": output}, sleep)
+    def succeed(
+        self, output: Any, *, charge_usd: Usd | None = None, sleep: Callable[[float], object] = time.sleep
+    ) -> None:
+        """`charge_usd` is what the call really cost, if the tool's price is a maximum."""
+        charge = {} if charge_usd is None else {"charge_usd": _dollars(charge_usd)}
+        self._call_back({"status": "success", "output": output, **charge}, sleep)
 
     def fail(self, error: str, *, sleep: Callable[[float], object] = time.sleep) -> None:
         """The caller sees the message, and is refunded."""
@@ -115,6 +141,52 @@ def verify(secret: str, headers: Headers, body: bytes) -> Call:
         callback_url=given.get("callback", ""),
         callback_token=given.get("callback-token", ""),
     )
+
+
+def charge_header(usd: Usd) -> dict[str, str]:
+    """To send with a 200, if the tool's price is a maximum: what the call really cost."""
+    return {"X-Toolbooth-Charge-Usd": _dollars(usd)}
+
+
+def tool(
+    *,
+    price_usd: Usd | None = None,
+    max_price_usd: Usd | None = None,
+    visibility: Literal["public", "private"] | Sequence[str] | None = None,
+    action_class: str | None = None,
+    slug: str | None = None,
+    name: str | None = None,
+    description: str | None = None,
+    category: str | None = None,
+    examples: Sequence[Any] | None = None,
+    status: Literal["active", "draft"] | None = None,
+    timeout_seconds: int | None = None,
+    background: bool = False,
+) -> Callable[[_Function], _Function]:
+    """Mark a function for `toolbooth serve`. It stays an ordinary function, which your tests can call.
+
+    Its types give the schemas, its name the slug and its docstring the description. With `background`, the
+    caller gets a job at once, and the function may take longer than a minute.
+    """
+    terms = {term: value for term, value in locals().items() if value is not None}
+    if (price_usd is None) == (max_price_usd is None):
+        raise TypeError("A tool needs price_usd or max_price_usd, and not both.")
+    _dollars(terms.get("price_usd", max_price_usd))
+
+    def mark(function: _Function) -> _Function:
+        vars(function)["toolbooth_terms"] = terms
+        return function
+
+    return mark
+
+
+def _dollars(usd: object) -> str:
+    """Rounded up to a millionth, which is the least that Toolbooth counts."""
+    if isinstance(usd, Usd) and not isinstance(usd, bool):
+        with suppress(ArithmeticError):
+            if 0 <= (amount := Decimal(usd)) < 10**9:
+                return f"{abs(amount).quantize(Decimal('0.000001'), ROUND_UP):f}"
+    raise ValueError(f'Dollars must be text like "0.002", an int or a Decimal, from 0 up. {usd!r} is not.')
 
 
 def _whole(text: str) -> int:

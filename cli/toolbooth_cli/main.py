@@ -26,6 +26,7 @@ COMMANDS = {
     "agents": "manage agents, their keys and the kill switch",
     "approvals": "answer your agents' requests",
     "publish": "create or update listings from a file",
+    "serve": "serve a file of Python functions, and publish them as tools",
     "tools": "show a tool, or list, test and delete your own",
     "admin": "manage accounts, credit, payouts and a deployed stack",
     "doctor": "check a deployment from end to end",

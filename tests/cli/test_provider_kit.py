@@ -5,12 +5,13 @@ import shutil
 import subprocess
 import sys
 import time
+from decimal import Decimal
 
 import pytest
 
 import toolbooth_provider
 from tests.support.clients import expect
-from toolbooth_provider import ATTEMPTS, Call, CallbackFailed, NotAuthentic, verify
+from toolbooth_provider import ATTEMPTS, Call, CallbackFailed, NotAuthentic, charge_header, verify
 
 SECRET = "shared sécret"
 
@@ -51,6 +52,25 @@ def test_a_call_can_be_finished_elsewhere_and_twice(call, buyer):
 
     assert (call.caller_id, buyer.job(call.job_id)["output"]) == (buyer.id, {"echo": {"text": "é"}})
     assert call.callback_token not in repr(call)
+
+
+def test_the_real_charge_is_reported_at_once_or_by_callback(vendor, buyer, provider):
+    tool = vendor.list_tool(provider.url, endpoint_secret=SECRET, price_is_maximum=True)
+    provider.answers(200, {}, charge_header(Decimal("2E-3")))
+    expect(buyer.agent.post(tool, {}), 200)
+    provider.answers(202)
+    expect(buyer.agent.post(tool, {}), 202)
+
+    received = provider.received[1]
+    verify(SECRET, received.headers, received.body).succeed({}, charge_usd=Decimal(1) / 3000)
+
+    assert buyer.money() == (Decimal("0.9976"), 0)
+
+
+@pytest.mark.parametrize("usd", [0.1, True, None, "-1", "NaN", "Infinity", "1e9", "cheap", "1\r\nX: y"])
+def test_a_charge_must_be_exact_dollars(usd):
+    with pytest.raises(ValueError, match="Dollars must be"):
+        charge_header(usd)
 
 
 def test_a_failure_refunds_the_caller(call, buyer):

@@ -79,6 +79,12 @@ def count(text: str) -> int:
     return int(text)
 
 
+def port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise ArgumentTypeError("must be a number from 0 to 65535")
+    return int(text)
+
+
 def dollars(text: str) -> str:
     try:
         return money.format_usd(money.parse_usd(text.removeprefix("$")))

@@ -1,9 +1,11 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
+from toolbooth_cli.commands import options
+
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("--port", type=_port, default=8402, help="default: 8402; 0 picks a free one")
+    parser.add_argument("--port", type=options.port, default=8402, help="default: 8402; 0 picks a free one")
     parser.add_argument(
         "--data", type=Path, default=Path(".toolbooth"), metavar="DIR", help="default: .toolbooth"
     )
@@ -33,12 +35,6 @@ def _up(arguments: Namespace) -> None:
         demo=not arguments.no_demo,
         as_json=arguments.json,
     )
-
-
-def _port(text: str) -> int:
-    if not text.isdecimal() or int(text) > 65535:
-        raise ArgumentTypeError("must be a number from 0 to 65535")
-    return int(text)
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""HTTP servers on loopback."""
+"""HTTP servers, on loopback unless they are given another address."""
 
 import errno
 import threading
@@ -26,11 +26,9 @@ class _Connection(HTTPConnection):
 class Server:
     """It binds when it is made, so that a busy port is found before anything else starts."""
 
-    def __init__(self, port: int, *, threads: int) -> None:
+    def __init__(self, port: int, *, threads: int, host: str = "127.0.0.1") -> None:
         self._application: WSGIApplication | None = None
-        self._server = wsgi.Server(
-            ("127.0.0.1", port), self._call, numthreads=threads, request_queue_size=1024
-        )
+        self._server = wsgi.Server((host, port), self._call, numthreads=threads, request_queue_size=1024)
         self._server.ConnectionClass = _Connection
         self._server.keep_alive_conn_limit = 1024
         self._server.timeout = 120
@@ -40,9 +38,9 @@ class Server:
         _in_background(lambda: self._prepare(failures)).join()
         if failures:
             busy = f"[Errno {errno.EADDRINUSE}]" in str(failures[0])
-            cause = "is already in use" if busy else "cannot be opened"
+            cause = "is already in use" if busy else f"cannot be opened on {host}"
             raise Problem(f"Port {port} {cause}. Give another with --port.")
-        self.url = f"http://127.0.0.1:{self._server.bind_addr[1]}"
+        self.url = url_of(host, int(self._server.bind_addr[1]))
 
     def serve(self, application: WSGIApplication) -> None:
         self._application = application
@@ -67,6 +65,12 @@ class Server:
     def _call(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         assert self._application
         return self._application(environ, start_response)
+
+
+def url_of(host: str, port: int) -> str:
+    """At which this machine reaches a server that listens there."""
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _in_background(work: Callable[[], object]) -> threading.Thread:

@@ -1,0 +1,1 @@
+"""`toolbooth serve`: Python functions as tools."""
