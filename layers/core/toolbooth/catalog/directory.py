@@ -1,15 +1,17 @@
-"""The directory: a line for each public tool, of which every process that lists or searches keeps a copy.
+"""The directory: a line for each live tool, of which every process that lists or searches keeps a copy.
 
 A new process starts from the latest snapshot. Before each use it reads the pulse, and if need be catches up
 from the list of changes. So a warm request costs one small read, however large the catalog is.
+
+Private tools are kept apart, so that whatever reads `Edition.entries` and names no account shows none.
 """
 
 import json
 import threading
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from toolbooth import clock, ids, jsontext, paging
 from toolbooth.catalog import builtins, pulse, terms
@@ -58,12 +60,53 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
+class PrivateTools:
+    by_audience: Mapping[frozenset[str], Mapping[str, Entry]] = field(default_factory=dict)
+    """The live ones, by the ids of the accounts that may use them. An imported API's tools have the same."""
+    ids: frozenset[str] = frozenset()
+    """Of all of them, deleted ones too."""
+
+    def open_to(self, account_id: str | None) -> dict[str, Entry]:
+        found: dict[str, Entry] = {}
+        for audience, entries in self.by_audience.items() if account_id else ():
+            if account_id in audience:
+                found |= entries
+        return found
+
+    def every(self) -> dict[str, Entry]:
+        return {ref: entry for entries in self.by_audience.values() for ref, entry in entries.items()}
+
+    def after(self, changed: list[Listing]) -> "PrivateTools":
+        refs, private = (
+            {each.ref for each in changed},
+            [each for each in changed if each.shared_with is not None],
+        )
+        groups = {audience: _without(entries, refs) for audience, entries in self.by_audience.items()}
+        added: dict[frozenset[str], dict[str, Entry]] = {}
+        for listing in private:
+            if listing.is_live:
+                audience = frozenset([listing.account_id, *(listing.shared_with or ())])
+                added.setdefault(audience, {})[listing.ref] = Entry.of(listing)
+        groups |= {audience: {**groups.get(audience, {}), **new} for audience, new in added.items()}
+        return PrivateTools(
+            {audience: entries for audience, entries in groups.items() if entries},
+            self.ids - {each.id for each in changed} | {each.id for each in private},
+        )
+
+
+@dataclass(frozen=True)
 class Edition:
-    """The directory at one moment. `entries` is the same object for as long as no listing changes."""
+    """The directory at one moment. `entries` is the same object for as long as no public listing changes."""
 
     entries: Mapping[str, Entry]
     counts: Mapping[str, Counts] = field(default_factory=dict)
     """By tool id, deleted tools' too."""
+    private: PrivateTools = field(default_factory=PrivateTools)
+
+    def seen_by(self, account_id: str | None) -> "Edition":
+        """With the private tools that the account may use among its entries."""
+        more = self.private.open_to(account_id)
+        return replace(self, entries={**self.entries, **more}) if more else self
 
     def health(self, entry: Entry) -> Counts:
         return self.counts.get(entry.id, _NO_CALLS)
@@ -75,9 +118,9 @@ class Edition:
 
     @cached_property
     def totals(self) -> Counts:
-        return Counts(
-            **{name: sum(getattr(c, name) for c in self.counts.values()) for name in Counts.model_fields}
-        )
+        """Anyone may read these, so private tools are left out."""
+        public = [counts for tool_id, counts in self.counts.items() if tool_id not in self.private.ids]
+        return Counts(**{name: sum(getattr(each, name) for each in public) for name in Counts.model_fields})
 
     def page(self, position: Position) -> Page[Entry]:
         """The built-in tools come first here, since some clients read only one page."""
@@ -102,6 +145,31 @@ def fitting(entries: list[Entry]) -> list[Entry]:
     return entries
 
 
+def _without(entries: Mapping[str, Entry], refs: set[str]) -> Mapping[str, Entry]:
+    """The same object, if it has none of them."""
+    if entries.keys().isdisjoint(refs):
+        return entries
+    return {ref: entry for ref, entry in entries.items() if ref not in refs}
+
+
+class _Cache:
+    """Whole listings, by revision."""
+
+    def __init__(self) -> None:
+        self._listings: dict[str, Listing] = {}
+        self._bytes = 0
+
+    def get(self, entry: Entry) -> Listing | None:
+        return self._listings.get(entry.revision)
+
+    def add(self, listing: Listing) -> Listing:
+        self._bytes += Entry.of(listing).size + 2048
+        if self._bytes > MAX_CACHED_BYTES:
+            self._listings, self._bytes = {}, 0
+        self._listings[listing.revision] = listing
+        return listing
+
+
 class Directory:
     def __init__(self) -> None:
         self._edition = Edition({})
@@ -111,8 +179,9 @@ class Directory:
         self._caught_up_ms = self._rechecked_ms = 0
         self._pulse = ""
         self._saved: Edition | None = None
-        self._cache: dict[str, Listing] = {}
-        self._cached_bytes = 0
+        self._public_cache = _Cache()
+        self._private_cache = _Cache()
+        """Apart, so that one account's tools cannot push out those that everyone reads."""
         self._lock = threading.Lock()
 
     def current(self) -> Edition:
@@ -125,12 +194,23 @@ class Directory:
             self._catch_up()
             return self._edition
 
-    def listings(self, entries: Iterable[Entry]) -> list[Listing]:
-        """In the same order, less any that has just been withdrawn."""
-        found = {entry.ref: builtins.find(entry.ref) or self._cache.get(entry.revision) for entry in entries}
+    def listings(self, entries: Iterable[Entry], viewer_id: str | None = None) -> list[Listing]:
+        """In the same order, less any that has just been withdrawn from this account, or else from anyone."""
+        return [listing for listing in self.read(entries) if listing.is_open_to(viewer_id)]
+
+    def read(self, entries: Iterable[Entry]) -> list[Listing]:
+        """Whoever they are for. To show them, use `listings`."""
+        found = {
+            entry.ref: builtins.find(entry.ref)
+            or self._public_cache.get(entry)
+            or self._private_cache.get(entry)
+            for entry in entries
+        }
         for listing in table.get_all(Listing, [terms.key(ref) for ref, known in found.items() if not known]):
-            found[listing.ref] = self._remember(listing)
-        return [listing for listing in found.values() if listing and listing.is_public]
+            found[listing.ref] = (self._public_cache if listing.is_public else self._private_cache).add(
+                listing
+            )
+        return [listing for listing in found.values() if listing]
 
     def save(self) -> None:
         self.current()
@@ -141,9 +221,14 @@ class Directory:
                 "seen": list(self._seen.items()),
             }
         if edition is not self._saved:
-            entries = [entry for entry in edition.entries.values() if not entry.is_builtin]
-            counts = {tool_id: counts.amounts() for tool_id, counts in edition.counts.items()}
-            snapshots.write(_SNAPSHOT, json.dumps({**state, "entries": entries, "counts": counts}).encode())
+            groups = edition.private.by_audience.items()
+            state |= {
+                "entries": [entry for entry in edition.entries.values() if not entry.is_builtin],
+                "counts": {tool_id: counts.amounts() for tool_id, counts in edition.counts.items()},
+                "private": [(list(audience), list(entries.values())) for audience, entries in groups],
+                "private_ids": list(edition.private.ids),
+            }
+            snapshots.write(_SNAPSHOT, json.dumps(state).encode())
             self._saved = edition
 
     def _restore(self) -> None:
@@ -152,8 +237,12 @@ class Directory:
             self._caught_up_ms = self._rechecked_ms = state["caught_up_ms"]
             self._seen = {Key(*key): revision for key, revision in state["seen"]}
             self._edition = Edition(
-                {line[0]: Entry(*line) for line in state["entries"]},
+                _by_ref(state["entries"]),
                 {tool_id: Counts(**amounts) for tool_id, amounts in state["counts"].items()},
+                PrivateTools(
+                    {frozenset(audience): _by_ref(lines) for audience, lines in state["private"]},
+                    frozenset(state["private_ids"]),
+                ),
             )
 
     def _catch_up(self) -> None:
@@ -180,19 +269,18 @@ class Directory:
             self._seen.update(listed)
 
     def _take(self, listings: list[Listing], healths: list[Health]) -> None:
-        entries = self._edition.entries
-        if listings:
-            changed = {listing.ref for listing in listings}
-            entries = {ref: entry for ref, entry in entries.items() if ref not in changed}
-            entries |= {each.ref: Entry.of(self._remember(each)) for each in listings if each.is_public}
-        self._edition = Edition(entries, {**self._edition.counts, **{each.tool_id: each for each in healths}})
+        before = self._edition
+        kept = _without(before.entries, {listing.ref for listing in listings})
+        added = {each.ref: Entry.of(self._public_cache.add(each)) for each in listings if each.is_public}
+        self._edition = Edition(
+            {**kept, **added} if added else kept,
+            {**before.counts, **{each.tool_id: each for each in healths}},
+            before.private.after(listings) if listings else before.private,
+        )
 
-    def _remember(self, listing: Listing) -> Listing:
-        self._cached_bytes += Entry.of(listing).size + 2048
-        if self._cached_bytes > MAX_CACHED_BYTES:
-            self._cache, self._cached_bytes = {}, 0
-        self._cache[listing.revision] = listing
-        return listing
+
+def _by_ref(lines: list[list[Any]]) -> dict[str, Entry]:
+    return {line[0]: Entry(*line) for line in lines}
 
 
 directory = Directory()

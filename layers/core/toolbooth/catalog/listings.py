@@ -42,24 +42,30 @@ def find(ref: str) -> Listing | None:
 
 
 def get(ref: str) -> Listing:
-    return find(ref) or _missing(ref)
+    return find(ref) or missing(ref)
 
 
 def owned(account_id: str, ref: str) -> Listing:
     listing = get(ref)
-    return listing if listing.account_id == account_id else _missing(ref)
+    return listing if listing.account_id == account_id else missing(ref)
 
 
 def visible(account_id: str | None, ref: str) -> Listing:
     listing = get(ref)
-    return listing if listing.is_open_to(account_id) or listing.account_id == account_id else _missing(ref)
+    return listing if listing.is_open_to(account_id) or listing.account_id == account_id else missing(ref)
+
+
+def open_to(account_id: str | None, ref: str) -> Listing:
+    """A listing that this account may call, or else anyone."""
+    listing = get(ref)
+    return listing if listing.is_open_to(account_id) else missing(ref)
 
 
 def for_sale(ref: str, buyer_id: str | None = None) -> Listing:
-    """A listing that this account may call, or else anyone, as it was at most a few seconds ago."""
+    """As `open_to`, but as it was at most a few seconds ago."""
     expiry, listing = _cache.get(ref.lower(), (0.0, None))
     if listing is None or time.monotonic() >= expiry or not listing.is_open_to(buyer_id):
-        listing = _open_to(buyer_id, ref)
+        listing = open_to(buyer_id, ref)
         if len(_cache) >= MAX_CACHED:
             _cache.clear()
         _cache[ref.lower()] = (time.monotonic() + CACHE_SECONDS, listing)
@@ -69,9 +75,9 @@ def for_sale(ref: str, buyer_id: str | None = None) -> Listing:
 def refs_of(given: list[str], field: str, buyer_id: str | None = None) -> list[str]:
     """The `username/slug` of each, once. All must be for sale."""
     try:
-        return list(dict.fromkeys(_open_to(buyer_id, ref).ref for ref in given))
-    except NotFound as missing:
-        raise Invalid(missing.message, code=missing.code, field=field) from None
+        return list(dict.fromkeys(open_to(buyer_id, ref).ref for ref in given))
+    except NotFound as refusal:
+        raise Invalid(refusal.message, code=refusal.code, field=field) from None
 
 
 def forget(listing: Listing) -> None:
@@ -83,14 +89,10 @@ def page(account_id: str, position: Position) -> Page[Listing]:
     return LIST.page(Listing, [f"TOOLS#{account_id}"], position, newest_first=False)
 
 
-def _open_to(account_id: str | None, ref: str) -> Listing:
-    listing = get(ref)
-    return listing if listing.is_open_to(account_id) else _missing(ref)
+def missing(ref: str) -> NoReturn:
+    """The one refusal for a tool that does not exist and for one that is hidden. `ref` is as it was given."""
+    raise NotFound(f"There is no tool {ref}. Find one with GET /api/search.", code="tool_not_found")
 
 
 def _alias_key(tool_id: str) -> Key:
     return Key(f"TOOL_ID#{tool_id}", "ALIAS")
-
-
-def _missing(ref: str) -> NoReturn:
-    raise NotFound(f"There is no tool {ref}. Find one with GET /api/search.", code="tool_not_found")

@@ -1,6 +1,9 @@
 """Searching the catalog. Every door's search is this one.
 
 A scheduled function saves the index, so a new process embeds only what has changed since.
+
+Private tools are not in that index, where they would move everyone's scores. An account that may use some
+has a second index, of just those, which is ranked beside the first.
 """
 
 import heapq
@@ -21,8 +24,12 @@ MAX_QUERY = 4000
 FAR_BEHIND = 100
 """With this many documents to embed, it is worth looking for a newer snapshot first."""
 MAX_TIES = 200
+MAX_PRIVATE_ROWS = 20_000
+"""In all the accounts' indexes that a process keeps. A row is about a kilobyte."""
 
 _SNAPSHOT = f"index-{METHOD}.npz"
+_PRIVATE_SNAPSHOT = f"private-index-{METHOD}.npz"
+"""Of every private tool. It is never searched: an account with many takes its rows from it."""
 
 
 class Hit(NamedTuple):
@@ -38,6 +45,8 @@ class Finder:
         self._index = Index()
         self._indexed: Mapping[str, Entry] | None = None
         self._lock = threading.Lock()
+        self._private_snapshot = snapshots.Follower(_PRIVATE_SNAPSHOT, Index.from_bytes)
+        self._private: dict[str, Index] = {}
 
     def search(
         self,
@@ -45,11 +54,15 @@ class Finder:
         limit: int,
         admits: Callable[[Entry, Counts], bool] = lambda *_: True,
         beside: Index | None = None,
+        viewer_id: str | None = None,
     ) -> list[Hit]:
         """The best fits first. With no query, the tools that have succeeded most."""
-        edition = self._directory.current()
+        whole = self._directory.current()
+        edition = whole.seen_by(viewer_id)
         fits = (
-            self._ranked(query, edition, beside) if query.strip() else ((ref, 0.0) for ref in edition.entries)
+            _ranked(query, self._indexes(whole, viewer_id), beside)
+            if query.strip()
+            else ((ref, 0.0) for ref in edition.entries)
         )
         found: list[tuple[float, Entry]] = []
         for ref, fit in fits:
@@ -64,11 +77,16 @@ class Finder:
             return -fit, -successes, entry.is_builtin, conversions.is_conversion(entry.ref), entry.ref
 
         best = {entry: fit for fit, entry in heapq.nsmallest(limit, found, key=order)}
-        listings = {each.ref: each for each in self._directory.listings(directories.fitting(list(best)))}
+        shown = self._directory.listings(directories.fitting(list(best)), viewer_id)
+        listings = {each.ref: each for each in shown}
         return [Hit(listings[e.ref], edition.health(e), fit) for e, fit in best.items() if e.ref in listings]
 
     def index(self) -> Index:
         return self._current(self._directory.current())
+
+    def indexes(self, viewer_id: str | None) -> list[Index]:
+        """All that a search by this account ranks."""
+        return self._indexes(self._directory.current(), viewer_id)
 
     def save(self) -> None:
         self._directory.save()
@@ -76,16 +94,30 @@ class Finder:
         saved = self._snapshot.current()
         if saved is None or saved.revisions != index.revisions:
             snapshots.write(_SNAPSHOT, index.to_bytes())
+        before = self._private_snapshot.current() or Index()
+        after = self._private_caught_up(before, self._directory.current().private.every())
+        if after is not before:
+            snapshots.write(_PRIVATE_SNAPSHOT, after.to_bytes())
 
-    def _ranked(self, query: str, edition: Edition, beside: Index | None) -> Iterator[tuple[str, float]]:
-        reading = conversions.Reading(query)
-        seen = set()
-        ranked = self._current(edition).ranked(query, beside)
-        for name, fit in heapq.merge(reading.asked().items(), ranked, key=lambda each: -each[1]):
-            ref = reading.example_of(name) if name.startswith(conversions.PREFIX) else name
-            if ref not in seen:
-                seen.add(ref)
-                yield ref, round(fit, 5) or 1e-5
+    def _indexes(self, edition: Edition, viewer_id: str | None) -> list[Index]:
+        public, entries = self._current(edition), edition.private.open_to(viewer_id)
+        if not (viewer_id and entries):
+            return [public]
+        # With no lock, so that nobody waits while another account's tools are embedded.
+        before = self._private.get(viewer_id) or Index()
+        after = self._private_caught_up(before, entries)
+        if after is not before:
+            others = {each: index for each, index in self._private.items() if each != viewer_id}
+            has_room = sum(len(index.revisions) for index in others.values()) < MAX_PRIVATE_ROWS
+            self._private = {**(others if has_room else {}), viewer_id: after}
+        return [public, after]
+
+    def _private_caught_up(self, index: Index, entries: Mapping[str, Entry]) -> Index:
+        wanted = {ref: entry.revision for ref, entry in entries.items()}
+        if len(index.behind(wanted)) > FAR_BEHIND:
+            index = _nearest(index, self._private_snapshot.current(), wanted)
+        listings = self._directory.read(entries[ref] for ref in index.behind(wanted))
+        return index.revised(wanted, {listing.ref: _document(listing) for listing in listings})
 
     def _current(self, edition: Edition) -> Index:
         with self._lock:
@@ -102,7 +134,7 @@ class Finder:
         }
         index = self._index
         if not index.revisions or len(index.behind(wanted)) > FAR_BEHIND:
-            index = min(index, self._snapshot.current() or index, key=lambda each: len(each.behind(wanted)))
+            index = _nearest(index, self._snapshot.current(), wanted)
         behind = index.behind(wanted)
         listings = self._directory.listings(
             edition.entries[name] for name in behind if name not in dimensions
@@ -111,6 +143,23 @@ class Finder:
         added |= {listing.ref: _document(listing) for listing in listings}
         telemetry.note(embedded=len(added))
         return index.revised(wanted, added)
+
+
+def _ranked(query: str, indexes: list[Index], beside: Index | None) -> Iterator[tuple[str, float]]:
+    reading = conversions.Reading(query)
+    seen = set()
+    ranked = [
+        each.ranked(query, beside, *(other for other in indexes if other is not each)) for each in indexes
+    ]
+    for name, fit in heapq.merge(reading.asked().items(), *ranked, key=lambda each: -each[1]):
+        ref = reading.example_of(name) if name.startswith(conversions.PREFIX) else name
+        if ref not in seen:
+            seen.add(ref)
+            yield ref, round(fit, 5) or 1e-5
+
+
+def _nearest(index: Index, saved: Index | None, wanted: Mapping[str, str]) -> Index:
+    return min(index, saved or index, key=lambda each: len(each.behind(wanted)))
 
 
 def _document(listing: Listing) -> Document:

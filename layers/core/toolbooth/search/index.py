@@ -51,13 +51,15 @@ class Index:
     postings: NDArray[np.void] = field(default_factory=lambda: np.zeros(0, _POSTING))
     """In the order of their terms."""
 
-    def ranked(self, query: str, beside: "Index | None" = None) -> Iterator[tuple[str, float]]:
+    def ranked(
+        self, query: str, beside: "Index | None" = None, *more: "Index"
+    ) -> Iterator[tuple[str, float]]:
         """The names that match and their fits, the best first. A fit is about 1 at most.
 
-        Two indexes' fits compare if each is ranked `beside` the other, so that a word is as rare in both.
+        Indexes' fits compare if each is ranked `beside` the others, so that a word is as rare in all.
         """
         asked = words.content(query)
-        pooled = [self, beside] if beside else [self]
+        pooled = [self, *([beside] if beside else []), *more]
         total = sum(len(index.revisions) for index in pooled)
         mean_length = max(sum(index._lengths.sum() for index in pooled), 1) / max(total, 1)
         spelling = np.zeros(len(self.revisions), np.float32)

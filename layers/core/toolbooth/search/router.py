@@ -31,13 +31,14 @@ class Route(NamedTuple):
     """None if nothing is known yet."""
 
 
-def route(query: str, top: int, scope: Scope) -> list[Route]:
+def route(query: str, top: int, scope: Scope, viewer_id: str | None = None) -> list[Route]:
     crawl = offers.last_crawl() if scope != "local" and settings().bazaar_url else None
     theirs = _saved_index() if crawl else None
-    hits = [] if scope == "external" else finder.search(query, CANDIDATES, beside=theirs)
+    hits = [] if scope == "external" else finder.search(query, CANDIDATES, beside=theirs, viewer_id=viewer_id)
     found = [Route(hit.listing, hit.fit, _is_healthy(hit.health)) for hit in hits]
     if crawl and theirs:
-        ranked = ((crawl.offers.get(name), fit) for name, fit in theirs.ranked(query, finder.index()))
+        ours = finder.indexes(viewer_id)
+        ranked = ((crawl.offers.get(name), fit) for name, fit in theirs.ranked(query, *ours))
         found += islice(
             (Route(offer, fit, crawl.is_healthy(offer)) for offer, fit in ranked if offer), CANDIDATES
         )
