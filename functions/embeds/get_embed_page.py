@@ -30,10 +30,11 @@ def handler(request: Request, target_id: str) -> Response:
     _, _, *rest = request.raw_path.split("/")
     embed = embeds.get(rest[0] if rest[1:] and rest[1] else "workflow", target_id)
     contents, has_form = embeds.contents(embed), embed.kind == "product" and embed.brain is None
+    tool = results.tool_of(listings.for_sale(target_id, embed.account_id)) if has_form else None
     setup = {
         "token": visitors.arrive(embed).token,
         "greeting": embed.greeting or contents.description,
-        "schema": results.tool_of(listings.for_sale(target_id)).input_schema if has_form else None,
+        "schema": tool.input_schema if tool else None,
     }
     page = Template((Path(__file__).parent / "assets" / "chat.html").read_text(encoding="utf-8")).substitute(
         name=escape(contents.name),

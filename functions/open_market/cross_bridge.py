@@ -8,6 +8,7 @@ from toolbooth.calls import path
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
 from toolbooth.web.response import Response
+from toolbooth.workspaces.strangers import Bridged
 
 
 def bridge_token(request: Request) -> tuple[Bridge, Caller]:
@@ -18,4 +19,5 @@ def bridge_token(request: Request) -> tuple[Bridge, Caller]:
 def handler(crossing: tuple[Bridge, Caller], request: Request) -> Response:
     """Call a bridge's one tool. The input is a POST's body or a GET's query, and the reply is the output."""
     bridge, caller = crossing
-    return door.reply(request, path.call(caller, door.order(request, bridge.tool_id, keyless=True)))
+    order = door.order(request, bridge.tool_id, keyless=True)
+    return door.reply(request, path.call(Bridged(caller), order))

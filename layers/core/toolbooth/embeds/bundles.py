@@ -10,6 +10,7 @@ from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record
 from toolbooth.workflows import workflows
+from toolbooth.workspaces import strangers
 
 
 class Bundle(Record):
@@ -56,7 +57,9 @@ def page(account_id: str, position: Position) -> Page[Bundle]:
 def _checked(account_id: str, fields: Mapping[str, Any]) -> dict[str, Any]:
     checked = dict(fields)
     if "tools" in fields:
-        checked["tools"] = listings.refs_of(fields["tools"], "tools")
+        checked["tools"] = listings.refs_of(fields["tools"], "tools", account_id)
+        for ref in checked["tools"]:
+            strangers.require_may_offer(account_id, listings.open_to(account_id, ref), field="tools")
     if "workflows" in fields:
         checked["workflows"] = [
             each.id for each in workflows.existing(account_id, list(dict.fromkeys(fields["workflows"])))

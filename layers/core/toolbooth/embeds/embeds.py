@@ -114,7 +114,7 @@ def get(kind: str, target_id: str) -> Embed:
 
 def contents(embed: Embed) -> Contents:
     if embed.kind == "product":
-        listing = listings.for_sale(embed.target_id)
+        listing = listings.for_sale(embed.target_id, embed.account_id)
         return Contents(listing.name, listing.description, [listing.ref], [])
     if embed.kind == "workflow":
         workflow = workflows.get(embed.account_id, embed.target_id)

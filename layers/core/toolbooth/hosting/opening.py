@@ -76,7 +76,9 @@ def open_run(
         output_schema=endpoint.output_schema,
         max_tool_calls=endpoint.max_tool_calls,
     )
-    return Opened(record, task, Toolset(spender, workspace.tools, workspace.servers), price)
+    previews_public = endpoint.auth_mode == "public" and caller_ip is None
+    toolset = Toolset(spender, workspace.tools, workspace.servers, previews_public=previews_public)
+    return Opened(record, task, toolset, price)
 
 
 def _throttle(endpoint: Endpoint, caller_ip: str | None, *, is_public: bool) -> None:

@@ -19,6 +19,7 @@ from toolbooth.storage.payloads import Payload
 from toolbooth.workflows import expressions, queries, runs
 from toolbooth.workflows.definitions import AgentStep, ApprovalStep, Definition, Step, ToolStep
 from toolbooth.workflows.runs import Run, StepState
+from toolbooth.workspaces import strangers
 from toolbooth.workspaces.toolsets import Toolset
 
 
@@ -52,7 +53,7 @@ class Stepper:
                 step.tool, expressions.rendered(step.template, self._scope(step)), self._key(state)
             )
             try:
-                job = path.call(self._spender.caller(), order).job
+                job = path.call(strangers.payer(self._spender), order).job
             except Forbidden as refusal:
                 if refusal.code != "approval_required":
                     raise

@@ -102,7 +102,8 @@ def _changed(workflow: Workflow, fields: Mapping[str, Any]) -> tuple[Workflow, l
         raise TooLarge("The workflow is larger than the limit of 256 KB.")
     if "steps" in fields:
         definitions.check(workflow.steps)
-        workflow = workflow.but(steps=[_named(number, step) for number, step in enumerate(workflow.steps)])
+        named = [_named(workflow.account_id, number, step) for number, step in enumerate(workflow.steps)]
+        workflow = workflow.but(steps=named)
     if "model" in fields:
         brain, sealed = brains.optional(
             workflow.brain, brains.slot(workflow.account_id, workflow.id), fields["model"]
@@ -111,9 +112,9 @@ def _changed(workflow: Workflow, fields: Mapping[str, Any]) -> tuple[Workflow, l
     return workflow, sealed
 
 
-def _named(number: int, step: Step) -> Step:
+def _named(account_id: str, number: int, step: Step) -> Step:
     return (
-        step.but(tool=listings.refs_of([step.tool], f"steps.{number}.tool")[0])
+        step.but(tool=listings.refs_of([step.tool], f"steps.{number}.tool", account_id)[0])
         if isinstance(step, ToolStep)
         else step
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -10,9 +10,10 @@ from toolbooth.calls import jobs, path, timeouts
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.spenders import Spender
 from toolbooth.catalog import listings
+from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Invalid, NotFound
 from toolbooth.mcp.tools import Result, Tool, UnknownTool
-from toolbooth.workspaces import inputs, remotes, results
+from toolbooth.workspaces import inputs, remotes, results, strangers
 from toolbooth.workspaces.workspaces import RemoteServer
 
 REMOTE_SECONDS = 60
@@ -36,6 +37,8 @@ class Toolset:
     spender: Spender
     refs: Sequence[str] = ()
     servers: Sequence[RemoteServer] = ()
+    previews_public: bool = field(default=False, kw_only=True)
+    """Its owner is testing a public endpoint: it has the tools that strangers get, and says why not more."""
 
     @cached_property
     def tools(self) -> list[Tool]:
@@ -54,9 +57,13 @@ class Toolset:
             offers = pool.map(partial(remotes.offer, self.spender.account_id), self.servers)
             for ref in filter(budget.allows, self.refs):
                 try:
-                    found.append(results.tool_of(listings.for_sale(ref)))
+                    found.append(results.tool_of(self._listing(ref)))
                 except NotFound:
-                    warnings.append(f"The tool {ref} is left out. It is no longer listed.")
+                    # Strangers read this, and the name may be a private tool's.
+                    which = "A tool" if strangers.are_served_by(self.spender) else f"The tool {ref}"
+                    warnings.append(f"{which} is left out. It is no longer listed.")
+                except Invalid as refusal:
+                    warnings.append(f"A tool is left out. {refusal.message}")
         for server, offer in zip(self.servers, offers, strict=True):
             found += offer.tools
             if offer.error:
@@ -77,7 +84,7 @@ class Toolset:
     ) -> Job:
         for ref in self.refs:
             if results.name_of(ref) == name:
-                listing = listings.for_sale(ref)
+                listing = self._listing(ref)
                 is_wrapped = results.is_wrapped(listing)
                 given = inputs.meant(listing, arguments.get("input")) if is_wrapped else arguments
                 limit = seconds if seconds and seconds < listing.usual_seconds else None
@@ -85,9 +92,8 @@ class Toolset:
                     raise Invalid(
                         f"This tool needs {listing.shortest_seconds} s, and only {limit} s are left."
                     )
-                return path.call(
-                    self.spender.caller(), self.spender.order(ref, given, key, timeout_seconds=limit)
-                ).job
+                order = self.spender.order(ref, given, key, timeout_seconds=limit)
+                return path.call(strangers.payer(self.spender), order).job
         for server in self.servers:
             if (remote_name := name.removeprefix(server.name + results.SEPARATOR)) != name:
                 return remotes.call(
@@ -99,3 +105,12 @@ class Toolset:
                     min(seconds or REMOTE_SECONDS, REMOTE_SECONDS),
                 )
         raise UnknownTool(name)
+
+    def _listing(self, ref: str) -> Listing:
+        account_id = self.spender.account_id
+        listing = listings.for_sale(ref, account_id)
+        if self.previews_public:
+            strangers.require_may_offer(account_id, listing)
+        if strangers.are_served_by(self.spender) and not strangers.may_offer(account_id, listing):
+            listings.missing(ref)
+        return listing

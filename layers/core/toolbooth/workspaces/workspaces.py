@@ -95,7 +95,7 @@ def _checked(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
         with blaming("agent_id"):
             agents.get(workspace.account_id, workspace.agent_id)
     if "tools" in changes:
-        workspace = workspace.but(tools=listings.refs_of(workspace.tools, "tools"))
+        workspace = workspace.but(tools=listings.refs_of(workspace.tools, "tools", workspace.account_id))
     for server in workspace.servers if "servers" in changes else ():
         addresses.parse(server.url, "servers.url")
         with blaming("servers"):
