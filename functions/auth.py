@@ -1,5 +1,7 @@
 """The ways in which an endpoint can identify who is asking."""
 
+from contextlib import suppress
+
 from toolbooth.accounts import callers, keys
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.callers import Caller
@@ -40,8 +42,19 @@ def login_or_key(request: Request) -> Account:
 
 
 def optional_login(request: Request) -> Account | None:
-    """For public routes. SDKs send their key with every request, and it opens nothing more here."""
+    """For a public route that shows an owner more. SDKs send their key with every request: it is no login."""
     return login(request) if request.bearer_token and not has_key(request) else None
+
+
+def optional_viewer(request: Request) -> str | None:
+    """The id of the account whose private tools a public route may show.
+
+    These routes refuse nobody, so a key or a login that does not work counts as none.
+    """
+    if request.bearer_token:
+        with suppress(Unauthenticated, Forbidden):
+            return login_or_key(request).id
+    return None
 
 
 def has_key(request: Request) -> bool:

@@ -4,7 +4,7 @@ import os
 from argparse import Namespace
 
 from toolbooth_cli import config
-from toolbooth_cli.api import Api, base_url
+from toolbooth_cli.api import Api, Unreached, base_url
 from toolbooth_cli.problems import Exit, Problem
 
 
@@ -53,6 +53,16 @@ class Session:
                     raise
                 return Api(self.url, key.strip())
         return api
+
+    @property
+    def viewer(self) -> Api:
+        """For a public route, which shows more to a login or a key, and refuses nobody."""
+        try:
+            return self.reader
+        except Unreached:
+            raise
+        except Problem:
+            return self.anyone
 
     def _require(self, lack: str, variable: str, *kinds: str) -> Api:
         for source in self._sources:

@@ -2,6 +2,7 @@ import re
 
 from pydantic import Field, RootModel
 
+from functions.auth import optional_viewer
 from functions.discovery.views import FoundTool
 from toolbooth.search.finder import MAX_QUERY, finder
 from toolbooth.settings import settings
@@ -29,13 +30,14 @@ class Results(View):
     results: list[FoundTool]
 
 
-@endpoint(auth=None, replies={200: Found})
-def handler(request: Request, query: Task) -> Response:
+@endpoint(auth=optional_viewer, replies={200: Found})
+def handler(viewer_id: str | None, request: Request, query: Task) -> Response:
     """The tools that fit a task, the best first.
 
     Agent402's JavaScript clients get them as `{query, count, results}`.
     """
-    found = [FoundTool.fitting(hit.listing, hit.fit) for hit in finder.search(query.q, query.k)]
+    hits = finder.search(query.q, query.k, viewer_id=viewer_id)
+    found = [FoundTool.fitting(hit.listing, hit.fit) for hit in hits]
     if settings().find_answers_object or _READS_AN_OBJECT.search(request.header("User-Agent") or ""):
         return Response.json(200, Results(query=query.q, count=len(found), results=found))
     return Response.json(200, Found(found))

@@ -2,6 +2,7 @@ from pathlib import Path
 from string import Template
 from urllib.parse import quote
 
+from functions.auth import optional_viewer
 from functions.discovery.documents import CatalogPage, Documents
 from functions.discovery.views import address
 from toolbooth import money
@@ -40,13 +41,15 @@ def _write(page: Page[Listing], base_url: str) -> str:
 def _line(listing: Listing) -> str:
     """On one line, so that a provider's words cannot pass for a section of ours."""
     description = " ".join(listing.description.split())[:300]
-    return f"- `{' '.join(address(listing))}` (${money.format_usd(listing.price_micros)}): {description}"
+    price = f"{'up to ' * listing.price_is_maximum}${money.format_usd(listing.price_micros)}"
+    access = "" if listing.is_public else ", private: send your key"
+    return f"- `{' '.join(address(listing))}` ({price}{access}): {description}"
 
 
 _documents = Documents("text/plain; charset=utf-8", _write)
 
 
-@endpoint(auth=None, replies={200: "text/plain", 304: ()})
-def handler(request: Request, query: CatalogPage) -> Response:
+@endpoint(auth=optional_viewer, replies={200: "text/plain", 304: ()})
+def handler(viewer_id: str | None, request: Request, query: CatalogPage) -> Response:
     """How to find, pay for and call a tool, and the catalog, for a model to read."""
-    return _documents.serve(request, query)
+    return _documents.serve(request, query, viewer_id)

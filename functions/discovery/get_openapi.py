@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from functions.auth import optional_viewer
 from functions.discovery.documents import CatalogPage, Documents
 from functions.discovery.views import address, example, slug
 from toolbooth import jsontext, money
@@ -54,14 +55,16 @@ def _operation(listing: Listing, method: str) -> dict[str, Any]:
             "default": _REFUSAL,
         },
     }
-    if listing.price_micros and terms.are_offered():
+    if listing.price_is_maximum:
+        operation["x-price-is-maximum"] = True
+    if listing.price_micros and listing.is_public and terms.are_offered():
         operation |= _paid(mode="fixed", amount=money.format_usd(listing.price_micros))
         operation["responses"]["402"] = _REFUSAL
     if listing.is_builtin:
         output = {"application/json": {"schema": _schema(listing.output_schema or "{}")}}
         operation["responses"]["200"] = {"description": "OK", "content": output}
     else:
-        operation["security"] = [{"agentKey": []}, {"x402": []}]
+        operation["security"] = [{"agentKey": []}, *([{"x402": []}] if listing.is_public else [])]
     if method == "GET":
         operation["parameters"] = [
             {
@@ -102,7 +105,7 @@ def _schema(text: str) -> dict[str, Any]:
 _documents = Documents("application/json", _write)
 
 
-@endpoint(auth=None, replies={200: dict[str, Any], 304: ()})
-def handler(request: Request, query: CatalogPage) -> Response:
+@endpoint(auth=optional_viewer, replies={200: dict[str, Any], 304: ()})
+def handler(viewer_id: str | None, request: Request, query: CatalogPage) -> Response:
     """This document: the platform's routes, and the tools. Past one page, `x-next` is the next one's URL."""
-    return _documents.serve(request, query)
+    return _documents.serve(request, query, viewer_id)

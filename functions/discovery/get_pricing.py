@@ -1,5 +1,6 @@
 from pydantic import Field
 
+from functions.auth import optional_viewer
 from functions.discovery.documents import CatalogPage, Documents
 from functions.discovery.views import PricedTool
 from toolbooth import jsontext
@@ -24,7 +25,7 @@ def _write(page: Page[Listing], _base_url: str) -> str:
 _documents = Documents("application/json", _write)
 
 
-@endpoint(auth=None, replies={200: Pricing, 304: ()})
-def handler(request: Request, query: CatalogPage) -> Response:
+@endpoint(auth=optional_viewer, replies={200: Pricing, 304: ()})
+def handler(viewer_id: str | None, request: Request, query: CatalogPage) -> Response:
     """Every tool with its price, its schema and an example: the built-in ones first."""
-    return _documents.serve(request, query)
+    return _documents.serve(request, query, viewer_id)

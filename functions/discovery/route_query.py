@@ -1,5 +1,6 @@
 from pydantic import Field
 
+from functions.auth import optional_viewer
 from functions.discovery.routing import Routes, routes
 from toolbooth.search.finder import MAX_QUERY
 from toolbooth.search.router import Scope
@@ -14,7 +15,7 @@ class Task(Query):
     include: Scope = "all"
 
 
-@endpoint(auth=None)
-def handler(request: Request, query: Task) -> Routes:
+@endpoint(auth=optional_viewer)
+def handler(viewer_id: str | None, request: Request, query: Task) -> Routes:
     """The same as the POST, asked as Agent402's JavaScript client asks it."""
-    return routes(query.q, query.k, query.include, request.base_url)
+    return routes(query.q, query.k, query.include, request.base_url, viewer_id)

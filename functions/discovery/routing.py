@@ -42,8 +42,8 @@ class Routes(CamelView):
     note: str | None
 
 
-def routes(query: str, top: int, include: Scope, base_url: str) -> Routes:
-    results = [_view(each, base_url) for each in router.route(query, top, include)]
+def routes(query: str, top: int, include: Scope, base_url: str, viewer_id: str | None = None) -> Routes:
+    results = [_view(each, base_url) for each in router.route(query, top, include, viewer_id)]
     blind = include != "local" and not settings().bazaar_url
     note = "No Bazaar is configured, so no other seller is known." if blind else None
     return Routes(query=query, include=include, count=len(results), results=results, note=note)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import PlainSerializer, WithJsonSchema
+from pydantic import Field, PlainSerializer, WithJsonSchema
 
 from toolbooth import jsontext, money
 from toolbooth.builtins.tools import CONVERSION
@@ -13,6 +13,14 @@ Price = Annotated[
     int, PlainSerializer(lambda micros: f"${money.format_usd(micros)}"), WithJsonSchema({"type": "string"})
 ]
 """Micros in code, and on the wire as x402's own SDKs write a price: "$0.001"."""
+
+PriceIsMaximum = Annotated[
+    bool,
+    Field(
+        exclude_if=lambda given: not given,
+        description="Only if true: a key pays for what is used, up to the price.",
+    ),
+]
 
 
 def slug(listing: Listing) -> str:
@@ -42,6 +50,7 @@ class PricedTool(CamelView):
     method: str
     path: str
     price: Price
+    price_is_maximum: PriceIsMaximum = False
     category: str | None
     input_schema: JsonText
     example: Any
@@ -57,6 +66,7 @@ class PricedTool(CamelView):
             method=method,
             path=path,
             price=listing.price_micros,
+            price_is_maximum=listing.price_is_maximum,
             category=listing.category,
             input_schema=listing.input_schema,
             example=example(listing),

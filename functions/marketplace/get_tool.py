@@ -1,15 +1,18 @@
-from functions.auth import optional_login
+from functions.auth import optional_login, optional_viewer
 from functions.marketplace.views import OwnTool, Tool
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import listings
 from toolbooth.earnings import tallies
 from toolbooth.web.endpoint import endpoint
+from toolbooth.web.request import Request
 
 
 @endpoint(auth=optional_login)
-def handler(account: Account | None, username: str, slug: str) -> Tool:
-    """A tool's terms and health. Its owner also sees a draft, and the endpoint."""
-    viewer_id = account.id if account else None
-    listing = listings.visible(viewer_id, f"{username}/{slug}")
-    view = OwnTool if listing.account_id == viewer_id else Tool
+def handler(account: Account | None, request: Request, username: str, slug: str) -> Tool:
+    """A tool's terms and health. Its owner, when logged in, also sees a draft, and the endpoint."""
+    ref = f"{username}/{slug}"
+    listing = (
+        listings.visible(account.id, ref) if account else listings.open_to(optional_viewer(request), ref)
+    )
+    view = OwnTool if account and listing.account_id == account.id else Tool
     return view.of(listing, tallies.current_health(listing))

@@ -1,5 +1,6 @@
 from pydantic import Field
 
+from functions.auth import optional_viewer
 from functions.marketplace.views import Tool, to_micros
 from toolbooth.catalog.directory import Entry
 from toolbooth.catalog.health import Counts
@@ -20,14 +21,14 @@ class Results(View):
     count: int
 
 
-@endpoint(auth=None)
-def handler(query: Search) -> Results:
-    """Find tools, the best fit first."""
+@endpoint(auth=optional_viewer)
+def handler(viewer_id: str | None, query: Search) -> Results:
+    """Find tools, the best fit first. A key or a login adds the private tools that its account may use."""
     most_micros = to_micros(query.max_price_credits)
 
     def admits(entry: Entry, health: Counts) -> bool:
         affordable = most_micros is None or entry.price_micros <= most_micros
         return affordable and (health.success_rate or 0) >= (query.min_success_rate or 0)
 
-    hits = finder.search(query.q, query.limit, admits)
+    hits = finder.search(query.q, query.limit, admits, viewer_id=viewer_id)
     return Results(tools=[Tool.of(hit.listing, hit.health) for hit in hits], count=len(hits))

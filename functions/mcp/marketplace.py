@@ -43,7 +43,10 @@ _FOR_ANYONE: dict[str, tuple[type[Arguments], str]] = {
         "Find tools for a task, the best first. Each comes with its price and its input schema.",
     ),
     "get_tool_details": (Named, "One tool's schemas, examples, price and success rate."),
-    "invoke_tool": (Invocation, "Call a tool that search_tools found. This spends its price."),
+    "invoke_tool": (
+        Invocation,
+        "Call a tool that search_tools found. This spends its price, at most.",
+    ),
 }
 _FOR_AGENTS: dict[str, tuple[type[Arguments], str]] = {
     "get_job_status": (JobId, "The result of a call that was still pending."),
@@ -80,7 +83,7 @@ class Marketplace:
                 case Invocation() as invocation:
                     return self._invoke(invocation, meta.get("x402/payment"))
                 case Named() as named:
-                    listing = listings.for_sale(named.ref)
+                    listing = listings.for_sale(named.ref, self._buyer_id)
                     return results.of_value(self._detailed(listing, health.of([listing.id])[listing.id]))
                 case JobId(job_id=job_id) if self.caller:
                     return _of_job(
@@ -94,6 +97,10 @@ class Marketplace:
     @property
     def _offered(self) -> dict[str, tuple[type[Arguments], str]]:
         return {**_FOR_ANYONE, **(_FOR_AGENTS if self.caller else {})}
+
+    @property
+    def _buyer_id(self) -> str | None:
+        return self.caller.account.id if self.caller else None
 
     def _throttle(self) -> None:
         address, limits = self.request.source_address, settings()
@@ -117,7 +124,7 @@ class Marketplace:
 
         found = [
             self._described(hit.listing, hit.health)
-            for hit in finder.search(search.query, search.limit, admits)
+            for hit in finder.search(search.query, search.limit, admits, viewer_id=self._buyer_id)
         ]
         return results.of_value({"tools": found})
 
@@ -127,6 +134,7 @@ class Marketplace:
             "name": listing.name,
             "description": listing.description[:1000],
             "price_usd": money.format_usd(self._price_micros(listing)),
+            **({"price_is_maximum": True} if listing.price_is_maximum else {}),
             "success_rate": counts.success_rate,
             "input_schema": jsontext.loads(listing.input_schema),
         }
@@ -143,7 +151,7 @@ class Marketplace:
         value = invocation.input
         if isinstance(value, str):
             with suppress(NotFound):  # The call says so, unless it repeats one that was made.
-                value = inputs.meant(listings.for_sale(invocation.ref), value)
+                value = inputs.meant(listings.for_sale(invocation.ref, self._buyer_id), value)
         given = Document(jsontext.dumps(value), value)
         order = Order(invocation.ref, given, self.request.base_url, max_price_micros=invocation.max_price_usd)
         if self.caller:

@@ -19,7 +19,7 @@ WAIT_SECONDS = 100
 class Served:
     name: str
     toolset: Toolset
-    instructions: str = "A tool whose description gives a price costs that much for each call."
+    instructions: str = "A tool whose description gives a price costs at most that much for each call."
 
     def tools(self) -> list[Tool]:
         return portable.tools(self.toolset)

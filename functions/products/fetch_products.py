@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from functions.auth import agent_key
+from functions.discovery.views import PriceIsMaximum
 from functions.products.forms import InstanceHeaders
 from functions.products.views import Success, UsdNumber
 from toolbooth import jsontext
@@ -37,6 +38,7 @@ class Product(View):
     description: str
     input_schema: JsonText
     price_usd: UsdNumber
+    price_is_maximum: PriceIsMaximum = False
 
     @classmethod
     def of(cls, listing: Listing) -> Self:
@@ -47,6 +49,7 @@ class Product(View):
             description=listing.description,
             input_schema=listing.input_schema,
             price_usd=listing.price_micros,
+            price_is_maximum=listing.price_is_maximum,
         )
 
 
@@ -84,11 +87,12 @@ class Products(Success):
 def handler(caller: Caller, request: Request, query: PageQuery, headers: PageHeaders) -> Products:
     """The tools that the agent's budget allows. A header wins over the query."""
     page, size = headers.page or query.page, headers.page_size or query.page_size
-    allowed = [entry for entry in directory.current().in_order if caller.budget.allows(entry.ref)]
+    entries = directory.current().seen_by(caller.account.id).in_order
+    allowed = [entry for entry in entries if caller.budget.allows(entry.ref)]
     wanted = allowed[(page - 1) * size : page * size]
     if fitting(wanted) != wanted:
         raise TooLarge("This page is larger than the limit of 3 MB. Ask for a smaller page_size.")
-    shown = directory.listings(wanted)
+    shown = directory.listings(wanted, caller.account.id)
     pages = math.ceil(len(allowed) / size)
     return Products(
         instance_id=headers.instance(caller).id,

@@ -16,17 +16,17 @@ _QUESTIONS = ("get_instructions", "get_schema")
 _CONDITIONS = {"if", "not", "dependentSchemas", "dependencies", "patternProperties"}
 
 
-def with_slug(slug: str) -> list[str]:
-    """The public tools that have it, as `username/slug`."""
+def with_slug(slug: str, viewer_id: str | None = None) -> list[str]:
+    """The tools that have it, of those that the account may use, as `username/slug`."""
     ending = f"/{slug.lower()}"
-    return sorted(ref for ref in directory.current().entries if ref.endswith(ending))
+    return sorted(ref for ref in directory.current().seen_by(viewer_id).entries if ref.endswith(ending))
 
 
 def tool_ref(given: str, field: str, budget: Budget) -> str:
     """An id or a `username/slug` as it is. A bare slug must fit only one tool that the budget allows."""
     if "/" in given or _ID.fullmatch(given):
         return given
-    found = with_slug(given)
+    found = with_slug(given, budget.account_id)
     found = [ref for ref in found if budget.allows(ref)] or found[:1]
     if len(found) > 1:
         raise Invalid(
@@ -37,10 +37,12 @@ def tool_ref(given: str, field: str, budget: Budget) -> str:
     return found[0] if found else given
 
 
-def tool_input(ref: str, parameters: dict[str, Any]) -> dict[str, Any]:
+def tool_input(ref: str, parameters: dict[str, Any], buyer_id: str | None = None) -> dict[str, Any]:
     """Every tool there takes an `action`. It is left out for one here that has none, and would refuse it."""
     if "action" not in parameters or not (listing := listings.find(ref)):
         return parameters
+    if listing.shared_with is not None and not listing.is_open_to(buyer_id):
+        return parameters  # The call will say that there is no such tool, and nothing may say otherwise.
     schema = listing.input_schema
     if _has_action(schema) or not schemas.mismatch(schema, parameters):
         return parameters

@@ -67,7 +67,7 @@ class Unfilled(Ordered):
 def handler(caller: Caller, request: Request, body: Purchase, headers: InstanceHeaders) -> Response:
     """Call a tool and pay for it. An async tool is waited for, for a while."""
     instance, tool_ref = headers.instance(caller), body.tool_ref(caller)
-    parameters = naming.tool_input(tool_ref, body.parameters or {})
+    parameters = naming.tool_input(tool_ref, body.parameters or {}, caller.account.id)
     order = Order(
         tool_ref=tool_ref,
         input=Document(jsontext.dumps(parameters), parameters),

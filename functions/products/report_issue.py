@@ -40,7 +40,7 @@ class RecordedReply(Success):
 @endpoint(auth=agent_key, errors=dialects.products)
 def handler(caller: Caller, body: NewIssue, headers: InstanceHeaders) -> RecordedReply:
     """Tell a tool's provider what went wrong. A report that matches no tool is kept all the same."""
-    listing, lookup = _look_up(body.product_id)
+    listing, lookup = _look_up(body.product_id, caller.account.id)
     instance_id = headers.instance(caller).id
     report = reports.file(
         caller.agent, instance_id, body.product_id, listing, body.error_message, body.recommended_improvements
@@ -57,14 +57,19 @@ def handler(caller: Caller, body: NewIssue, headers: InstanceHeaders) -> Recorde
     )
 
 
-def _look_up(product: str) -> tuple[Listing | None, Lookup]:
+def _look_up(product: str, viewer_id: str) -> tuple[Listing | None, Lookup]:
     """By id, by `username/slug`, or by a name or a bare slug that only one tool has."""
-    if (listing := listings.find(product)) and listing.is_public:
+    if listing := _only([product], viewer_id):
         return listing, "slug" if "/" in product else "object_id"
-    entries = directory.current().entries.values()
+    entries = directory.current().seen_by(viewer_id).entries.values()
     named = [entry.ref for entry in entries if entry.name.casefold() == product.casefold()]
-    if len(named) == 1 and (listing := listings.find(named[0])):
+    if listing := _only(named, viewer_id):
         return listing, "exact_name"
-    if len(slugged := naming.with_slug(product)) == 1 and (listing := listings.find(slugged[0])):
+    if listing := _only(naming.with_slug(product, viewer_id), viewer_id):
         return listing, "slug"
     return None, "not_found"
+
+
+def _only(refs: list[str], viewer_id: str) -> Listing | None:
+    listing = listings.find(refs[0]) if len(refs) == 1 else None
+    return listing if listing and listing.is_open_to(viewer_id) else None

@@ -13,7 +13,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def _search(arguments: Namespace) -> None:
-    found = Session(arguments).anyone.get(
+    found = Session(arguments).viewer.get(
         "/api/search",
         q=" ".join(arguments.words),
         limit=arguments.limit,

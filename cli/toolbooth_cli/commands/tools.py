@@ -48,6 +48,8 @@ def _show(arguments: Namespace) -> None:
     session, path, tool = Session(arguments), route("/api/tools/{}/{}", *arguments.tool), None
     with suppress(Problem):  # Its owner sees more, but a login that has ended must not hide what is public.
         tool = session.owner.get(path)
+    with suppress(Problem):  # A key opens a private tool too.
+        tool = tool or session.agent.get(path)
     columns = {**_COLUMNS, "Name": "name", "Description": "description"}
     results.fields(
         arguments, tool or session.anyone.get(path), columns, "input_schema", "output_schema", "examples"
