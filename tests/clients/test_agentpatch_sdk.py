@@ -53,6 +53,16 @@ def refusal(call, *arguments, **options):
     return raised.value
 
 
+def test_sdk_finds_reads_and_calls_a_tool_that_is_shared_with_it(sdk, stack, seller, buyer, name, word):
+    path, stranger = f"/api/tools/{'/'.join(name)}", AgentPatch("ap_unknown", base_url=stack.url)
+    expect(seller.patch(path, {"visibility": [buyer.username]}), 200)
+
+    assert (name[1] in str(sdk.search(word)), name[1] in str(stranger.search(word))) == (True, False)
+    assert (sdk.get_tool(*name)["slug"], sdk.invoke(*name, {})["status"]) == (name[1], "success")
+    assert refusal(stranger.get_tool, *name).status_code == 404
+    assert buyer.money() == (Decimal("0.99"), 0)
+
+
 @pytest.fixture
 def finishing(provider, buyer):
     """Run a call to a provider that answers 202, and calls back with `result` once that is on record."""

@@ -1,11 +1,16 @@
-"""Who may use each route. A route of the template that is not in this table fails the test."""
+"""Who may use each route, and a private tool at each door. A route that is not in its table fails a test."""
+
+import re
 
 import pytest
 
 from tests.support.aimock import says
-from tests.support.clients import Client
+from tests.support.clients import Client, User, expect
+from tests.support.doors import Doors, Marked, run_at_once
 from tests.support.owners import Owner
 from tests.support.providers import Provider
+from tests.support.tools import ROOT
+from toolbooth_cli import routes as route_file
 from toolbooth_cli.local.template import Template
 
 PUBLIC, KEY, LOGIN, EITHER, ADMIN, CALLBACK = "public", "key", "login", "either", "admin", "callback"
@@ -141,6 +146,49 @@ REFUSALS = {
     BRIDGE:   (404,  404,  404,   404),
 }  # fmt: skip
 
+TEAM, OWNER_ALONE, NOBODY = ("owner", "invited"), ("owner",), ()
+DOORS = {
+    # A method of `Doors`:         its route, who reaches a private tool by it, and whether a guest can try.
+    "search":                      ("GET /api/search", TEAM, True),
+    "search_by_login":             ("GET /api/search", TEAM, False),
+    "page":                        ("GET /api/tools/{username}/{slug}", TEAM, True),
+    "page_by_login":               ("GET /api/tools/{username}/{slug}", TEAM, False),
+    "find":                        ("GET /api/find", TEAM, True),
+    "route_by_get":                ("GET /api/route", TEAM, True),
+    "route_by_post":               ("POST /api/route", TEAM, True),
+    "pricing":                     ("GET /api/pricing", TEAM, True),
+    "openapi":                     ("GET /openapi.json", TEAM, True),
+    "llms_txt":                    ("GET /llms.txt", TEAM, True),
+    "invoke":                      ("POST /api/tools/{username}/{slug}", TEAM, True),
+    "fetch":                       ("GET /products/fetch", TEAM, False),
+    "purchase_by_id":              ("POST /products/purchase", TEAM, False),
+    "purchase_by_slug":            ("POST /products/purchase", TEAM, False),
+    "purchase_with_an_action":     ("POST /products/purchase", TEAM, False),
+    "report":                      ("POST /issues/report", TEAM, False),
+    "mcp_search":                  ("POST /mcp", TEAM, True),
+    "mcp_details":                 ("POST /mcp", TEAM, True),
+    "mcp_invoke":                  ("POST /mcp", TEAM, True),
+    "new_workspace":               ("POST /api/workspaces", TEAM, False),
+    "new_workflow":                ("POST /api/workflows", TEAM, False),
+    "workspace_list":              ("POST /ws/{slug}", TEAM, False),
+    "workspace_call":              ("POST /ws/{slug}", TEAM, False),
+    "endpoint":                    ("POST /api/run/{slug}", TEAM, False),
+    "endpoint_test":               ("POST /api/agent-endpoints/{endpoint_id}/test", TEAM, False),
+    "tool_step":                   ("POST /api/agent-webhooks/{workflow_id}/trigger", TEAM, False),
+    "agent_step":                  ("POST /api/agent-webhooks/{workflow_id}/trigger", TEAM, False),
+    "new_bundle":                  ("POST /api/bundles", OWNER_ALONE, False),
+    "public_endpoint":             ("POST /api/run/{slug}", OWNER_ALONE, False),
+    "public_async_endpoint":       ("POST /api/run/{slug}", OWNER_ALONE, False),
+    "embedded_workflow":           ("POST /embed/chat", OWNER_ALONE, False),
+    "embedded_bundle":             ("POST /embed/chat", OWNER_ALONE, False),
+    "embedded_bundles_workflow":   ("POST /embed/chat", OWNER_ALONE, False),
+    "bridge_by_post":              ("POST /mkt/{token}/{slug}", NOBODY, False),
+    "bridge_by_get":               ("GET /mkt/{token}/{slug}", NOBODY, False),
+}  # fmt: skip
+SUMMARIES = ("GET /.well-known/x402", "GET /api/stats", "GET /api/reliability", "GET /api/leaderboard")
+"""The same for everyone, with no private tool counted."""
+BUILTINS_ALONE = "POST /api/{slug}"
+
 
 def routes(*kinds):
     return [route for route, access in ROUTES.items() if access in kinds]
@@ -200,3 +248,80 @@ def test_list_shows_nothing_of_another_account(owner, seller, route):
     private = [value for name, value in owner.items() if name.endswith("_id") and value != "any"]
     assert response.status_code == 200
     assert [value for value in [*private, owner.user.id] if value in response.text] == []
+
+
+@pytest.fixture(scope="module")
+def people(stack, admin):
+    """The team has no credit, and needs none for a free tool. The outsider has some, and is an admin."""
+    people = {role: User(stack.url) for role in (*TEAM, "outsider")}
+    admin.grant(people["outsider"], "5")
+    expect(admin.patch(f"/api/admin/accounts/{people['outsider'].username}", {"admin": True}), 200)
+    return people
+
+
+@pytest.fixture
+def doors_of(people, anyone, admin, aimock, provider, configure, monkeypatch):
+    """With x402 on, so that a guest is given quotes."""
+    configure(x402_pay_to=f"0x{'a' * 40}", x402_facilitator_url=provider.url)
+    run_at_once(monkeypatch)
+    return lambda role: Doors(people.get(role), anyone, admin, aimock)
+
+
+def without_ids(text, tool):
+    return re.sub(rf"{tool.slug}|{tool.name}|inst_\w+|[0-9a-f]{{8}}-[0-9a-f-]{{27}}", "_", text)
+
+
+def test_every_route_that_reads_the_catalog_or_calls_a_tool_is_a_door_or_a_summary():
+    reaching = {
+        route
+        for function in route_file.read(ROOT / "functions")
+        for route in function.route
+        if function.role.startswith("Catalog") or {"Builtins", "Search"} & set(function.layers)
+    }
+    known = {*(route for route, _, _ in DOORS.values()), *SUMMARIES, BUILTINS_ALONE}
+    assert (reaching - known, known - set(ROUTES)) == (set(), set())
+
+
+@pytest.mark.parametrize("door", DOORS)
+def test_private_tool_opens_to_its_audience_and_to_others_does_not_exist(people, doors_of, provider, door):
+    """Those who are shut out have been through the door while the tool was public, and know all its names."""
+    _, audience, takes_guests = DOORS[door]
+    # Whoever comes nearest to being let in. The invited are told why a bundle is refused, so not they.
+    others = [role for role in TEAM if role not in audience and door != "new_bundle"]
+    others = others or ["outsider", *["guest"] * takes_guests]
+    tool = Marked(people["owner"], provider, price_credits_per_call=100 * takes_guests)
+    ways = {role: getattr(doors_of(role), door)(tool) for role in others}
+    assert [role for role, through in ways.items() if tool.mark not in through()] == []
+    provider.received.clear()
+
+    tool.show_to([people["invited"].username])
+    hidden = {role: without_ids(through(), tool) for role, through in ways.items()}
+    assert ([role for role in hidden if tool.mark in hidden[role]], provider.received) == ([], [])
+
+    if takes_guests:  # A guest is quoted only for a tool that has a price.
+        expect(people["owner"].patch(tool.path, {"price_credits_per_call": 0}), 200)
+    assert [role for role in audience if tool.mark not in getattr(doors_of(role), door)(tool)()] == []
+
+    expect(people["owner"].delete(tool.path), 200)
+    assert hidden == {role: without_ids(through(), tool) for role, through in ways.items()}
+
+
+def test_summaries_count_nothing_of_a_private_tool(people, anyone, provider, sweep):
+    owner, payer = people["owner"], people["outsider"]
+
+    def summaries():
+        sweep()
+        return [expect(each.get(route[4:]), 200) for route in SUMMARIES for each in (anyone, owner.agent)]
+
+    before = summaries()
+    tool = Marked(owner, provider, visibility=[payer.username])
+    expect(payer.agent.post(tool.path, {}), 200)
+    provider.answers(500, {})
+    expect(payer.agent.post(tool.path, {}), 502)
+
+    assert summaries() == before
+    tool.show_to("public")
+    assert summaries() != before
+    tool.show_to("private")
+    expect(owner.delete(tool.path), 200)
+    assert summaries() == before
