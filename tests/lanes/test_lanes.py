@@ -41,7 +41,7 @@ def rooms_of(user):
 
 
 def test_calls_that_conflict_come_to_share_no_item_and_stop_exactly_at_the_cap(
-    new_user, admin, seller, tool, provider, dynamo
+    new_user, admin, seller, tool, provider, dynamo, sweep
 ):
     buyer = new_user("100")
     buyer.limit(caps_usd={"day": "2"})
@@ -55,6 +55,7 @@ def test_calls_that_conflict_come_to_share_no_item_and_stop_exactly_at_the_cap(
     replies += at_once(8, lambda _: [buyer.agent.post(tool, {}).status_code for _ in range(12)])
     assert Counter(status for each in replies for status in each) == {200: 200, 402: 16}
     assert (len(provider.received), buyer.spent()["day"], buyer.money()) == (200, "2.00", (98, 0))
+    sweep()  # A provider's own request collects only so many of a tally's shards.
     assert seller.money() == (Decimal("1.8"), 0)
     admin.assert_balanced()
 

@@ -95,7 +95,11 @@ class Users:
         user.budget_id = make("GET", user.agent)["agent"]["budget_id"]
         threshold = {} if caps else {"approval_above_usd": "0.019"}
         make("PATCH", f"/api/budgets/{user.budget_id}", {"caps_usd": caps, **threshold})
-        self.made(self.admin, "POST", "/api/admin/grants", {"username": user.name, "amount_usd": "0.20"})
+        for usd in ("0.15", "0.05"):
+            given = self.made(
+                self.admin, "POST", "/api/admin/grants", {"username": user.name, "amount_usd": usd}
+            )
+        user.grants.append(given["grant"]["id"])
         if caps:
             make("POST", "/api/webhooks", {"url": f"{url}/events"})
         saved = make("POST", "/api/credentials", {"provider": "openai", "origin": url, "secret": "sk-owner"})

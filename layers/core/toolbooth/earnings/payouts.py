@@ -73,9 +73,10 @@ def _request(account: Account, micros: int | None, destination: str, retry: Retr
     )
     posting = Posting(account.id, Kind.PAYOUT_REQUEST, payout.id)
     posting.pockets({EARNED: -micros}).book(Book.PAYOUTS_DUE, micros)
+    planned = [*retry.claim(payout.id), *posting.to_writes(), writes.create(payout)]
     for _ in aws.attempts("set a payout aside"):
         with suppress(WalletChanged):
-            writes.commit(*retry.claim(payout.id), *posting.to_writes(), writes.create(payout))
+            writes.commit(*planned)
             break
         if (payable := wallets.get(account.id).pockets[EARNED]) < micros:
             raise _beyond(payable)

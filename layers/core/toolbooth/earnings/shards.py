@@ -22,10 +22,11 @@ def chosen(tally: Tally) -> Tally:
 
 
 def widen(tally: Tally) -> None:
-    wider = min(_width(tally) * STEP, SHARDS)
+    """A step past the narrowest spread that has this shard, so one crowd does not widen it twice."""
+    wider = next((width * STEP for width in (1, STEP) if (tally.shard or 0) < width), SHARDS)
     if len(_widened) >= MAX_REMEMBERED:
         _widened.clear()
-    _widened[tally.payer_id, tally.name] = wider, time.monotonic() + REMEMBERED_SECONDS
+    _widened[tally.payer_id, tally.name] = max(wider, _width(tally)), time.monotonic() + REMEMBERED_SECONDS
 
 
 def _width(tally: Tally) -> int:

@@ -126,7 +126,7 @@ def _figures(payer_id: str, totals: Totals) -> Figures:
     rows = [Takings(provider_id=each, payer_id=payer_id, is_vouched=True) for each in totals.collected]
     stored = {row.provider_id: row for row in table.get_all(Takings, [row.key for row in rows])}
     for row in rows:
-        if not (row.provider_id in stored and stored[row.provider_id].is_vouched):
+        if row.provider_id not in stored or not stored[row.provider_id].is_vouched:
             writes.commit(writes.count(row, {"micros": 0}))
     present = windows.at(clock.now_ms())[1:]
     spent = {
@@ -135,7 +135,7 @@ def _figures(payer_id: str, totals: Totals) -> Figures:
         for window in present
     }
     wallet = wallets.get(payer_id)
-    collected = {provider_id: row.micros for provider_id, row in stored.items()}
+    collected = {row.provider_id: stored.get(row.provider_id, row).micros for row in rows}
     return Figures(
         earned=wallet.total(Book.PROVIDERS), collected=collected, spent=spent, entry_count=wallet.entry_count
     )
@@ -145,14 +145,10 @@ def _outside(totals: Totals, before: Figures, after: Figures) -> Iterator[str]:
     if not before.earned <= totals.earned <= after.earned:
         yield books.difference(Book.PROVIDERS, "the tallies", totals.earned, after.earned)
     for provider_id, micros in totals.collected.items():
-        if (
-            not before.collected.get(provider_id, 0)
-            <= micros
-            <= (taken := after.collected.get(provider_id, 0))
-        ):
+        if not before.collected.get(provider_id, 0) <= micros <= after.collected[provider_id]:
             name = accounts.usernames([provider_id]).get(provider_id, provider_id)
             yield (
-                f"{name} has been credited ${format_usd(taken)} of this account's money, and the tallies "
+                f"{name} has been credited ${format_usd(after.collected[provider_id])} of this account's money, and the tallies "
                 f"say ${format_usd(micros)}"
             )
 
