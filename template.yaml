@@ -1582,6 +1582,17 @@ Resources:
           /api/agents/{agent_id}/keys/{key_id}:
             delete: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RevokeKey.Arn}/invocations"}}
             options: *preflight
+          /api/members:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${InviteMember.Arn}/invocations"}}
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListMembers.Arn}/invocations"}}
+            options: *preflight
+          /api/members/{member_id}:
+            patch: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ChangeMember.Arn}/invocations"}}
+            delete: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RemoveMember.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/join:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JoinAccount.Arn}/invocations"}}
+            options: *preflight
           /api/search:
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${SearchTools.Arn}/invocations"}}
             options: *preflight
@@ -1984,7 +1995,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
 
   InvokeGroup2:
     Type: AWS::IAM::ManagedPolicy
@@ -2016,7 +2027,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetHealth.Arn, !GetAtt GetJwks.Arn, !GetAtt AnswerPreflight.Arn, !GetAtt SignUp.Arn, !GetAtt RevokeAgent.Arn, !GetAtt CreateTool.Arn, !GetAtt GetJob.Arn, !GetAtt GetReliability.Arn, !GetAtt FetchProducts.Arn, !GetAtt ReportIssue.Arn, !GetAtt CreateCredential.Arn, !GetAtt RelayCall.Arn, !GetAtt ListBindings.Arn, !GetAtt DeleteBinding.Arn, !GetAtt ListProviders.Arn, !GetAtt ServeMarketplace.Arn, !GetAtt ListWorkspaces.Arn, !GetAtt CreateWorkspaceToken.Arn, !GetAtt CreateEndpoint.Arn, !GetAtt GetRunSteps.Arn, !GetAtt GetRun.Arn, !GetAtt ListSmartWebhooks.Arn, !GetAtt AdminListInvitations.Arn, !GetAtt AdminDecidePayout.Arn, !GetAtt AdminListModels.Arn, !GetAtt AdminDeleteModel.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetHealth.Arn, !GetAtt GetJwks.Arn, !GetAtt AnswerPreflight.Arn, !GetAtt SignUp.Arn, !GetAtt RevokeAgent.Arn, !GetAtt ChangeMember.Arn, !GetAtt CreateTool.Arn, !GetAtt GetJob.Arn, !GetAtt GetReliability.Arn, !GetAtt FetchProducts.Arn, !GetAtt ReportIssue.Arn, !GetAtt CreateCredential.Arn, !GetAtt RelayCall.Arn, !GetAtt ListBindings.Arn, !GetAtt DeleteBinding.Arn, !GetAtt ListProviders.Arn, !GetAtt ServeMarketplace.Arn, !GetAtt ListWorkspaces.Arn, !GetAtt CreateWorkspaceToken.Arn, !GetAtt CreateEndpoint.Arn, !GetAtt GetRunSteps.Arn, !GetAtt GetRun.Arn, !GetAtt ListSmartWebhooks.Arn, !GetAtt AdminListInvitations.Arn, !GetAtt AdminDecidePayout.Arn, !GetAtt AdminListModels.Arn, !GetAtt AdminDeleteModel.Arn]}]
 
   InvokeGroup6:
     Type: AWS::IAM::ManagedPolicy
@@ -2024,7 +2035,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
 
   InvokeGroup7:
     Type: AWS::IAM::ManagedPolicy
@@ -2032,7 +2043,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt InviteMember.Arn, !GetAtt RemoveMember.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
 
   InvokeGroup8:
     Type: AWS::IAM::ManagedPolicy
@@ -2198,6 +2209,31 @@ Resources:
     DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.revoke_key.handler, Role: !GetAtt WriterRole.Arn}
 
+  InviteMember:
+    Type: AWS::Serverless::Function
+    DependsOn: [CreateKey]
+    Properties: {Handler: layered.members.invite_member.handler, Role: !GetAtt WriterRole.Arn}
+
+  ListMembers:
+    Type: AWS::Serverless::Function
+    DependsOn: [ListKeys]
+    Properties: {Handler: layered.members.list_members.handler, Role: !GetAtt ReaderRole.Arn}
+
+  ChangeMember:
+    Type: AWS::Serverless::Function
+    DependsOn: [RevokeAgent]
+    Properties: {Handler: layered.members.change_member.handler, Role: !GetAtt WriterRole.Arn}
+
+  RemoveMember:
+    Type: AWS::Serverless::Function
+    DependsOn: [InviteMember]
+    Properties: {Handler: layered.members.remove_member.handler, Role: !GetAtt WriterRole.Arn}
+
+  JoinAccount:
+    Type: AWS::Serverless::Function
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    Properties: {Handler: layered.members.join_account.handler, Role: !GetAtt LoginRole.Arn}
+
   SearchTools:
     Type: AWS::Serverless::Function
     DependsOn: [ChangeAgent]
@@ -2205,7 +2241,7 @@ Resources:
 
   CreateTool:
     Type: AWS::Serverless::Function
-    DependsOn: [RevokeAgent]
+    DependsOn: [ChangeMember]
     Properties: {Handler: layered.marketplace.create_tool.handler, Role: !GetAtt VaultRole.Arn}
 
   ListTools:
@@ -2225,7 +2261,7 @@ Resources:
 
   DeleteTool:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [JoinAccount]
     Properties: {Handler: layered.marketplace.delete_tool.handler, Role: !GetAtt WriterRole.Arn}
 
   InvokeTool:
@@ -2235,7 +2271,7 @@ Resources:
 
   TryTool:
     Type: AWS::Serverless::Function
-    DependsOn: [CreateKey]
+    DependsOn: [RemoveMember]
     Properties: {Handler: layered.marketplace.try_tool.handler, Role: !GetAtt CallerRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
   ListJobs:
@@ -2255,7 +2291,7 @@ Resources:
 
   FindTools:
     Type: AWS::Serverless::Function
-    DependsOn: [ListKeys]
+    DependsOn: [ListMembers]
     Properties: {Handler: layered.discovery.find_tools.handler, Role: !GetAtt CatalogReaderRole.Arn, Layers: [!Ref SearchLayer], MemorySize: 1024}
 
   RouteTask:

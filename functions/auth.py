@@ -2,9 +2,11 @@
 
 from contextlib import suppress
 
+from functions import roles
 from toolbooth.accounts import callers, keys
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.callers import Caller
+from toolbooth.accounts.members import Person
 from toolbooth.errors import Forbidden, Unauthenticated
 from toolbooth.web.request import Request
 
@@ -17,6 +19,11 @@ def agent_key(request: Request) -> Caller:
 
 
 def login(request: Request) -> Account:
+    return person(request).account
+
+
+def person(request: Request) -> Person:
+    """Whoever is logged in, if their role is enough for this route."""
     from toolbooth.accounts import logins  # Routes that take only keys are spared the import of PyJWT.
 
     token = request.bearer_token
@@ -27,14 +34,15 @@ def login(request: Request) -> Account:
     if keys.is_key(token):
         callers.identify(token)
         raise Forbidden("An agent's key can spend, but not manage. Log in for this.", code="login_required")
-    return logins.verify(token)
+    found = logins.person_of(token)
+    found.require(roles.needed_for(request.route))
+    return found
 
 
 def admin(request: Request) -> Account:
-    account = login(request)
-    if not account.admin:
+    if not (found := person(request)).is_admin:
         raise Forbidden("Only an admin can do this.", code="admin_required")
-    return account
+    return found.account
 
 
 def login_or_key(request: Request) -> Account:

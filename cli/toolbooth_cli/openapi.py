@@ -37,6 +37,7 @@ _SCHEMES = {
 _SECURITY = {
     "agent_key": ["agentKey"],
     "login": ["login"],
+    "person": ["login"],
     "admin": ["login"],
     "login_or_key": ["login", "agentKey"],
     "optional_login": ["login", "agentKey", ""],

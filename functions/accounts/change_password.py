@@ -1,9 +1,9 @@
 from pydantic import Field
 
 from functions.accounts.views import TokenReply
-from functions.auth import login
+from functions.auth import person
 from toolbooth.accounts import logins, passwords
-from toolbooth.accounts.accounts import Account
+from toolbooth.accounts.members import Person
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Body, Password
 
@@ -13,7 +13,8 @@ class PasswordChange(Body):
     new_password: Password
 
 
-@endpoint(auth=login)
-def handler(account: Account, body: PasswordChange) -> TokenReply:
+@endpoint(auth=person)
+def handler(asker: Person, body: PasswordChange) -> TokenReply:
     """Change the password. Every older login token ends; agents' keys go on working."""
-    return TokenReply(token=logins.issue(passwords.change(account, body.current_password, body.new_password)))
+    changed = passwords.change(asker.login, body.current_password, body.new_password)
+    return TokenReply(token=logins.issue(asker.with_login(changed)))

@@ -15,5 +15,5 @@ class LogIn(Body):
 @endpoint(auth=None)
 def handler(request: Request, body: LogIn) -> TokenReply:
     """Trade an email and a password for a login token."""
-    account = passwords.authenticate(body.email.strip(), body.password, request.source_address)
-    return TokenReply(token=logins.issue(account))
+    person = passwords.identify(body.email.strip(), body.password, request.source_address)
+    return TokenReply(token=logins.issue(person))

@@ -21,6 +21,8 @@ FUNCTIONS = {
     name: each["Properties"] for name, each in RESOURCES.items() if each["Type"].endswith("::Function")
 }
 NAMES = {template.importable(function["Handler"]): name for name, function in FUNCTIONS.items()}
+FURTHER_FUNCTIONS = len(FUNCTIONS) - 177
+"""The sizes below are for a stack of 177. Each further one may add itself and its routes, and nothing more."""
 LOCAL = template.Template({})
 ROUTES = [(NAMES[route.handler], route) for route in LOCAL.routes + LOCAL.preflights]
 
@@ -58,11 +60,11 @@ def graph():
 
 
 def test_stack_has_room_under_cloudformations_500_resources(transformed):
-    assert len(FUNCTIONS) < len(transformed) <= 320
+    assert len(FUNCTIONS) < len(transformed) <= 320 + FURTHER_FUNCTIONS
 
 
 def test_template_has_room_under_cloudformations_million_bytes(whole):
-    assert len(json.dumps(whole)) <= 350_000
+    assert len(json.dumps(whole)) <= 350_000 + 2500 * FURTHER_FUNCTIONS
 
 
 def test_functions_are_created_ten_at_a_time_at_most(transformed):

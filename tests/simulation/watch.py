@@ -1,4 +1,4 @@
-"""What must hold at the moment that a job is reserved. Caps and the kill switch change, so the end cannot show it."""
+"""What must hold as a job is reserved. Caps and the kill switch change, so the end cannot show it."""
 
 from collections import Counter, defaultdict
 

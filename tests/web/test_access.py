@@ -22,6 +22,7 @@ OWNED = "owned"
 ACCESS = {
     PUBLIC: """
         GET /health | GET /public/jwt-public-key | GET /.well-known/jwks.json | GET /api/search
+        POST /api/auth/join
         POST /api/auth/signup | POST /api/auth/login | GET /api/tools/{username}/{slug}
         GET /api/find | POST /api/route | GET /api/route | GET /api/pricing | GET /openapi.json
         GET /llms.txt | GET /docs
@@ -48,7 +49,7 @@ ACCESS = {
         POST /api/agent-webhooks/runs/{run_id}/cancel""",
     CALLBACK: "POST /api/jobs/{job_id}/callback",
     LOGIN: """
-        GET /health/stream
+        GET /health/stream | POST /api/members | GET /api/members
         POST /api/auth/password | POST /api/agents | GET /api/agents | POST /api/tools | GET /api/tools
         GET /api/ledger | GET /api/grants | GET /api/earnings | GET /api/earnings/calls
         POST /api/payouts | GET /api/payouts | GET /api/issues | GET /api/usage
@@ -59,6 +60,7 @@ ACCESS = {
         POST /api/smart-webhooks | GET /api/smart-webhooks | POST /api/bundles | GET /api/bundles
         GET /api/embeds""",
     OWNED: """
+        PATCH /api/members/{member_id} | DELETE /api/members/{member_id}
         GET /api/agents/{agent_id} | PATCH /api/agents/{agent_id} | POST /api/agents/{agent_id}/pause
         POST /api/agents/{agent_id}/resume | POST /api/agents/{agent_id}/revoke
         POST /api/agents/{agent_id}/keys | GET /api/agents/{agent_id}/keys

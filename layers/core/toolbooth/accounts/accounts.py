@@ -1,13 +1,17 @@
 """Accounts: a person or a team, who owns everything else."""
 
+import re
+
 from toolbooth import ids
-from toolbooth.errors import Forbidden, NotFound
+from toolbooth.errors import Forbidden, Invalid, NotFound
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.indexes import LIST
 from toolbooth.storage.records import Filing, Key, Record
 
 LIST_NAME = "ACCOUNTS"
+
+_EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s]{1,189}")
 
 
 class Account(Record):
@@ -40,10 +44,15 @@ class Name(Record):
 
     name: str
     account_id: str
+    member_id: str | None = None
 
     @property
     def key(self) -> Key:
         return _name_key(self.name)
+
+    @property
+    def format(self) -> int:
+        return 2 if self.member_id else 1
 
 
 def key(account_id: str) -> Key:
@@ -55,8 +64,20 @@ def get(account_id: str) -> Account:
 
 
 def find(username_or_email: str) -> Account | None:
-    name = table.get(Name, _name_key(username_or_email))
-    return get(name.account_id) if name else None
+    """Not by a member's email, or what is done to "their" login would be done to its first owner's."""
+    name = find_name(username_or_email)
+    return get(name.account_id) if name and not name.member_id else None
+
+
+def find_name(username_or_email: str) -> Name | None:
+    return table.get(Name, _name_key(username_or_email))
+
+
+def checked_email(given: str) -> str:
+    email = given.strip().lower()
+    if not _EMAIL.fullmatch(email) or not email.isprintable():
+        raise Invalid("email must look like name@example.com.", field="email")
+    return email
 
 
 def named(username: str) -> Account:

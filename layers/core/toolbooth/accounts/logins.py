@@ -8,8 +8,9 @@ import jwt
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from toolbooth import clock
-from toolbooth.accounts import accounts
+from toolbooth.accounts import members
 from toolbooth.accounts.accounts import Account
+from toolbooth.accounts.members import Person
 from toolbooth.errors import Unauthenticated
 from toolbooth.settings import settings
 from toolbooth.storage import secrets, table, writes
@@ -18,6 +19,8 @@ from toolbooth.storage.records import Key, Record
 LIFETIME_MS = clock.DAY
 
 _AUDIENCE = "toolbooth:login"
+_MEMBERS_AUDIENCE = "toolbooth:member"
+"""Code that knows no roles refuses it, and so cannot take a viewer for the owner."""
 _PUBLISHED = Key("SIGNING", "LOGIN")
 
 
@@ -29,18 +32,24 @@ class PublishedKey(Record):
         return _PUBLISHED
 
 
-def issue(account: Account) -> str:
-    now_ms = clock.now_ms()
+def issue(account: Account | Person) -> str:
+    """An account stands for its first owner."""
+    person = Person(account=account) if isinstance(account, Account) else account
     claims = {
-        "sub": account.id,
-        "aud": _AUDIENCE,
-        "epoch": account.login_epoch,
-        "exp": (now_ms + LIFETIME_MS) // clock.SECOND,
+        "sub": person.account.id,
+        "aud": _MEMBERS_AUDIENCE if person.member else _AUDIENCE,
+        "member": person.login.id,
+        "epoch": person.login.login_epoch,
+        "exp": (clock.now_ms() + LIFETIME_MS) // clock.SECOND,
     }
     return jwt.encode(claims, _signing_key(), algorithm="EdDSA")
 
 
 def verify(token: str) -> Account:
+    return person_of(token).account
+
+
+def person_of(token: str) -> Person:
     invalid = Unauthenticated(
         "This login token is not valid, or has ended. Log in again.", code="invalid_token"
     )
@@ -49,14 +58,14 @@ def verify(token: str) -> Account:
         raise invalid
     public_key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(published.public_hex))
     try:
-        claims = jwt.decode(token, public_key, algorithms=["EdDSA"], audience=_AUDIENCE)
+        claims = jwt.decode(token, public_key, algorithms=["EdDSA"], audience=[_AUDIENCE, _MEMBERS_AUDIENCE])
     except jwt.InvalidTokenError:
         raise invalid from None
-    account = accounts.get(claims["sub"])
-    if claims["epoch"] != account.login_epoch:
+    person = members.present(claims["sub"], claims.get("member"))
+    if person is None or claims["epoch"] != person.login.login_epoch:
         raise invalid
-    account.require_in_good_standing()
-    return account
+    person.account.require_in_good_standing()
+    return person
 
 
 def _signing_key() -> Ed25519PrivateKey:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from toolbooth import clock, ids, money, throttle
-from toolbooth.accounts import agents, invitations, keys, passwords
+from toolbooth.accounts import accounts, agents, invitations, keys, passwords
 from toolbooth.accounts.accounts import Account, Name
 from toolbooth.budgets.budgets import Budget
 from toolbooth.errors import Conflict, Forbidden, Invalid
@@ -18,7 +18,6 @@ from toolbooth.webhooks.subscriptions import Subscriptions
 RESERVED_USERNAMES = {"toolbooth"}
 
 _USERNAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,38}")
-_EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s]{1,189}")
 
 
 @dataclass(frozen=True)
@@ -65,14 +64,13 @@ def create(
     credit_micros: int = 0,
     admin: bool = False,
 ) -> Welcome:
-    username, email = username.strip().lower(), email.strip().lower()
+    username = username.strip().lower()
     if not _USERNAME.fullmatch(username):
         raise Invalid(
             "username must be a letter or digit, then up to 38 letters, digits, hyphens or underscores.",
             field="username",
         )
-    if not _EMAIL.fullmatch(email) or not email.isprintable():
-        raise Invalid("email must look like name@example.com.", field="email")
+    email = accounts.checked_email(email)
     username_taken = Conflict("This username is taken.", code="username_taken", field="username")
     email_taken = Conflict("This email already has an account.", code="email_taken", field="email")
     if username in RESERVED_USERNAMES:

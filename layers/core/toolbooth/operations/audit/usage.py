@@ -147,10 +147,8 @@ def _outside(totals: Totals, before: Figures, after: Figures) -> Iterator[str]:
     for provider_id, micros in totals.collected.items():
         if not before.collected.get(provider_id, 0) <= micros <= after.collected[provider_id]:
             name = accounts.usernames([provider_id]).get(provider_id, provider_id)
-            yield (
-                f"{name} has been credited ${format_usd(after.collected[provider_id])} of this account's money, and the tallies "
-                f"say ${format_usd(micros)}"
-            )
+            taken, paid = format_usd(after.collected[provider_id]), format_usd(micros)
+            yield f"{name} has been credited ${taken} of this account's money, and the tallies say ${paid}"
 
 
 def _undercounts(totals: Totals, after: Figures) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""The people of an account, and what they have changed."""
