@@ -1,4 +1,4 @@
-"""The least role that each route asks of a member. Reading needs a viewer and a change a manager, as a rule."""
+"""The least role that each route asks of a member. As a rule, a viewer reads and a manager changes."""
 
 from toolbooth.accounts.members import Role
 

@@ -22,7 +22,7 @@ FUNCTIONS = {
 }
 NAMES = {template.importable(function["Handler"]): name for name, function in FUNCTIONS.items()}
 FURTHER_FUNCTIONS = len(FUNCTIONS) - 177
-"""The sizes below are for a stack of 177. Each further one may add itself and its routes, and nothing more."""
+"""The sizes below are for a stack of 177. Each further one may add itself and its routes, and no more."""
 LOCAL = template.Template({})
 ROUTES = [(NAMES[route.handler], route) for route in LOCAL.routes + LOCAL.preflights]
 
