@@ -5,11 +5,12 @@ import os
 import platform
 import sys
 
-from bench import calls, contention, history, market, proxy, report, runner, search
+from bench import calls, contention, history, market, proxy, report, runner, search, transport
 
 PARTS = {
     "calls": calls.rows,
     "peer": calls.against_the_peer,
+    "transport": transport.rows,
     "contention": contention.rows,
     "history": history.rows,
     "proxy": proxy.rows,

@@ -28,7 +28,7 @@ def rows(calls: int, cold_starts: int) -> list[Row]:
         counted, call[49], starts[0].log_lines, template.read()["Globals"]["Function"]["MemorySize"]
     )
     return [
-        Row("Warm paid call, p50", call[49], "ms", floor[49], target=2),
+        Row("Warm paid call, p50", call[49], "ms", floor[49], target=1.7),
         Row("Warm paid call, p99", call[98], "ms", floor[98], target=2),
         Row("DynamoDB round trips", round(counted.round_trips, 1), target=3),
         Row("  once the cached listing has expired", counted.round_trips_after_a_pause),
@@ -37,7 +37,7 @@ def rows(calls: int, cold_starts: int) -> list[Row]:
             "  and the first call, which builds models", median(s.answer_ms for s in starts), "ms", cold_floor
         ),
         Row("Peak memory, after that call", max(s.peak_megabytes for s in starts), "MB", target=128),
-        Row("Dollars for a million calls", sum(usd.values()), target=22),
+        Row("Dollars for a million calls", sum(usd.values()), target=18),
         *(Row(f"  {part}", dollars) for part, dollars in usd.items()),
         Row("  write units in a call", counted.write_units),
         Row("  read units in a call", counted.read_units),

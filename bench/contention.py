@@ -174,4 +174,16 @@ def _revocation(table: dict[str, Any]) -> list[Row]:
         return [refused, p99._replace(target=None)]  # Calls are meant to wait for it.
 
 
-CASES = [*map(_flat_out, (1, 100, 500)), _steady, _most_of_a_cap, _most_of_the_credit, _revocation]
+def _audited(table: dict[str, Any]) -> list[Row]:
+    with scene(table, 1, "10000") as at:
+        doubts: list[str] = []
+
+        def audit_meanwhile() -> None:
+            report, cursor = audit.run(None, sys.maxsize)
+            doubts.extend(filter(None, [*report.problems, *report.too_busy, cursor]))
+
+        at.load("", 30, 20, *((second, audit_meanwhile) for second in range(2, 20, 2)))
+        return [Row("9 audits at 30 a second: not balanced", len(doubts), target=0)]
+
+
+CASES = [*map(_flat_out, (1, 100, 500)), _steady, _most_of_a_cap, _most_of_the_credit, _revocation, _audited]

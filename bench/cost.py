@@ -6,9 +6,12 @@ from collections import Counter
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
+import time_machine
+
 from bench import market
 from bench.market import Market
 from toolbooth.catalog import listings
+from toolbooth.operations import audit, sweeper
 from toolbooth.settings import settings
 from toolbooth.storage import aws
 
@@ -33,35 +36,66 @@ class Counted(NamedTuple):
     """Once the listing has left the function's cache."""
     read_units: float
     write_units: float
+    background_usd: float
+    """Of a million calls: what they add to the sweeper's and the audit's reads, writes and time."""
+
+
+class Meter:
+    """The emulator reckons write units from item sizes."""
+
+    def __init__(self) -> None:
+        self.totals: Counter[str] = Counter()
+        self._call = aws.call
+
+    def __call__(self, service: str, operation: str, **parameters: Any) -> Any:
+        if service != "dynamodb":
+            raise RuntimeError(f"A call used {service}, which is not in the cost.")
+        reply = self._call(service, operation, ReturnConsumedCapacity="INDEXES", **parameters)
+        self.totals["trips"] += 1
+        if operation == "transact_write_items":
+            self.totals["write"] += reply["ConsumedCapacity"][0]["CapacityUnits"]
+        elif operation == "query":
+            self.totals["read"] += _read_units(reply["Items"])
+        else:
+            items = reply["Responses"][settings().table] if "Responses" in reply else [reply.get("Item")]
+            self.totals["read"] += sum(map(_read_units, items))
+        return reply
+
+
+def _read_units(read: Any) -> int:
+    """JSON is longer than what DynamoDB stores, and a unit reads 4 KB."""
+    return len(json.dumps(read)) // 4096 + 1
 
 
 def count(at: Market) -> Counted:
-    """The stack must run in this process. Its emulator reckons write units from item sizes."""
-    totals: Counter[str] = Counter()
-    call = aws.call
-
-    def metered(service: str, operation: str, **parameters: Any) -> Any:
-        if service != "dynamodb":
-            raise RuntimeError(f"A warm call used {service}, which is not in the cost.")
-        reply = call(service, operation, ReturnConsumedCapacity="INDEXES", **parameters)
-        totals["trips"] += 1
-        if operation == "transact_write_items":
-            totals["write"] += reply["ConsumedCapacity"][0]["CapacityUnits"]
-        else:  # An item's JSON is longer than the item, and a unit reads 4 KB.
-            items = reply["Responses"][settings().table] if "Responses" in reply else [reply["Item"]]
-            totals["read"] += sum(len(json.dumps(item)) // 4096 + 1 for item in items)
-        return reply
-
+    """The stack must run in this process. The calls are taken to be one minute's."""
     time.sleep(listings.CACHE_SECONDS)
     at.call()
-    with patch.object(aws, "call", metered):
+    _background_usd()
+    idle_usd = _background_usd()
+    at.call()
+    with patch.object(aws, "call", meter := Meter()):
         for _ in range(CALLS):
             at.call()
-        in_a_row = totals.copy()
+        in_a_row = meter.totals.copy()
         time.sleep(listings.CACHE_SECONDS)
         at.call()
     means = {name: total / CALLS for name, total in in_a_row.items()}
-    return Counted(means["trips"], totals["trips"] - in_a_row["trips"], means["read"], means["write"])
+    after_a_pause = meter.totals["trips"] - in_a_row["trips"]
+    background_usd = (_background_usd() - idle_usd) / CALLS
+    return Counted(means["trips"], after_a_pause, means["read"], means["write"], background_usd)
+
+
+def _background_usd() -> float:
+    """A million sweeps and audits like the next, each taken to have a whole core."""
+    started = time.process_time()
+    with patch.object(aws, "call", meter := Meter()):
+        sweeper.sweep()
+        with time_machine.travel(time.time() + 2 * audit.SETTLED_AFTER_MS / 1000):
+            audit.run(None, 10**6)
+    gigabyte_seconds = (time.process_time() - started) * MEGABYTES_FOR_A_CORE / 1024
+    units_usd = sum(meter.totals[kind] * _USD_A_MILLION[f"{kind} unit"] for kind in ("read", "write"))
+    return units_usd + 1e6 * gigabyte_seconds * _USD_A_GB["second"]
 
 
 def of_a_million(counted: Counted, call_ms: float, log_lines: list[str], megabytes: int) -> dict[str, float]:
@@ -73,6 +107,7 @@ def of_a_million(counted: Counted, call_ms: float, log_lines: list[str], megabyt
         "Lambda": _USD_A_MILLION["invocation"] + 1e6 * seconds * megabytes / 1024 * _USD_A_GB["second"],
         "DynamoDB writes": counted.write_units * _USD_A_MILLION["write unit"],
         "DynamoDB reads": counted.read_units * _USD_A_MILLION["read unit"],
+        "the sweeper and the audit": counted.background_usd,
         "logs": 1e6 * logged / 2**30 * _USD_A_GB["logged"],
         "data sent": 1e6 * (2 * len(market.BODY) + HEADER_BYTES) / 2**30 * _USD_A_GB["sent"],
     }

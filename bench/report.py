@@ -26,7 +26,7 @@ class Row(NamedTuple):
             floor, ratio = f"{self.floor:.1f} {self.unit}", f"{self.value / self.floor:.2f}x"
         target, verdict = ("", "")
         if self.target is not None:
-            target = f"{self.target:.3g}{'x' if self.floor else ' ' + self.unit}".strip()
+            target = f"{round(self.target, 3):g}{'x' if self.floor else ' ' + self.unit}".strip()
             verdict = "MISSED" if self.missed else "met"
         return _line(self.name, value, floor, ratio, target, verdict)
 

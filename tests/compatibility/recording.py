@@ -52,7 +52,7 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
     known["pending_job_id"] = expect(user.agent.post(owner.tool, {}), 202)["job_id"]
     known["callback_token"] = provider.received[-1].headers["X-AgentPatch-Callback-Token"]
     owner.approval_id()
-    user.limit(approval_above_usd=None)
+    user.limit(approval_above_usd=None, approval_tools=[f"nobody/tool-{number}" for number in range(30)])
     sweep()
     leave_unfinished(admin, owner, monkeypatch)
 
@@ -140,7 +140,8 @@ def pay_and_be_owed(anyone, wallet, tool, provider):
 
 
 def leave_unfinished(admin, owner, monkeypatch):
-    """An audit that has only begun, and a deletion that had no time."""
+    """An audit that has ended and one that has only begun, and a deletion that had no time."""
+    admin.assert_balanced()
     assert expect(admin.get("/api/admin/audit", limit=1), 200)["next_cursor"]
     monkeypatch.setattr("toolbooth.storage.purges.BUDGET_SECONDS", 0)
     expect(owner.user.delete(owner.user.host(owner.model).path), 200)

@@ -24,7 +24,14 @@ def test_invariants_hold_under_every_fault_and_a_seed_replays():
     expected = [f"fault: {name}" for name in faults.split(",")] + [
         "run: succeeded",
         "dead letters",
-        "calls in lanes",
+        "calls in purses",
+        "calls in rooms",
+        "calls charged in part",
+        "calls stopped while they waited",
+        "caps changed",
+        "grants revoked",
+        "audits with a verdict",
+        "warnings",
     ]
     expected += [f"job {kind}: success" for kind in ("by key", "by x402", "by pow", "proxy", "model", "run")]
     assert [name for name in expected if name not in report] == []

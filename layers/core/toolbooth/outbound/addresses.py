@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 from urllib.parse import quote, urlsplit
 
@@ -54,7 +55,7 @@ class Target:
 def parse(url: str, field: str = "url") -> Target:
     """Check all that can be checked without resolving the name."""
     try:
-        return _parse(url)
+        return _parse(url, settings().allow_loopback)
     except ValueError as error:
         raise Invalid(f"{field} cannot be used: {error}.", code="invalid_url", field=field) from None
 
@@ -75,13 +76,14 @@ def is_allowed(address: Address) -> bool:
     return address.is_global and not any(address in network for network in _SPECIAL)
 
 
-def _parse(url: str) -> Target:
+@lru_cache(maxsize=256)
+def _parse(url: str, allow_loopback: bool) -> Target:
     if len(url) > MAX_URL_LENGTH:
         raise ValueError(f"it is longer than {MAX_URL_LENGTH} characters")
     if " " in url or "\\" in url or not url.isprintable():
         raise ValueError("it holds a space, a backslash or a control character")
     parts = urlsplit(url)
-    if parts.scheme != "https" and not (parts.scheme == "http" and settings().allow_loopback):
+    if parts.scheme != "https" and not (parts.scheme == "http" and allow_loopback):
         raise ValueError("it must start with https://")
     if parts.username is not None:
         raise ValueError("it must not hold a user name or password")
@@ -93,7 +95,7 @@ def _parse(url: str) -> Target:
         host = host.encode("idna").decode()
         if not _HOSTNAME.fullmatch(host):
             raise ValueError("it has no valid host name")
-        if host.rstrip(".").rpartition(".")[2] == "localhost" and not settings().allow_loopback:
+        if host.rstrip(".").rpartition(".")[2] == "localhost" and not allow_loopback:
             raise ValueError("its address is not public")
     rest = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     port = parts.port or _DEFAULT_PORTS[parts.scheme]
