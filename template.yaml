@@ -1080,7 +1080,7 @@ Resources:
       MemorySize: 1769
       Timeout: 900
       Events:
-        Timer: {Type: Schedule, Properties: {Schedule: rate(1 day), State: ENABLED}}
+        Timer: {Type: Schedule, Properties: {Schedule: rate(60 minutes), State: ENABLED}}
 
   CheckAttestations:
     Type: AWS::Serverless::Function
@@ -1256,7 +1256,7 @@ Resources:
       MetricName: AuditDoubts
       Dimensions: [{Name: service, Value: !Ref AWS::StackName}]
       Statistic: Maximum
-      Period: 86400
+      Period: 7200
       EvaluationPeriods: 1
       ComparisonOperator: GreaterThanOrEqualToThreshold
       Threshold: 1

@@ -53,7 +53,7 @@ class Waiting(Executor):
     def run(self, job: Job, order: Order) -> Result:
         self.world.sleep(PROVIDER_SECONDS * random.uniform(0.5, 1.5))
         fails = self._may_fail and random.random() < FAILING_SHARE
-        return Failed(Failure.PROVIDER_ERROR, "It failed.") if fails else Succeeded("{}")
+        return Failed(Failure.PROVIDER_ERROR, "It failed.") if fails else Succeeded("{}", cost_micros=1000)
 
 
 EXECUTORS.add(Waiting)
@@ -72,9 +72,11 @@ class Scene:
         budget = budgets.create(self.buyer.id, {"name": "Budget", **rules})
         return agents.create(self.buyer, "Agent", budget.id)[-1]
 
-    def list_tool(self, slug: str, price_usd: str) -> str:
+    def list_tool(self, slug: str, price_usd: str, **more: Any) -> str:
         terms = {"name": slug, "description": slug, "endpoint_url": "https://example.com", "input_schema": {}}
-        listing = publishing.create(self.seller, slug, {**terms, "price_micros": parse_usd(price_usd)})
+        listing = publishing.create(
+            self.seller, slug, {**terms, **more, "price_micros": parse_usd(price_usd)}
+        )
         return publishing.revise(listing.but(executor=Waiting.kind)).ref
 
     def call(self, key: str, tool: str) -> tuple[str, float]:
@@ -93,9 +95,10 @@ class Scene:
         seconds: int,
         *events: tuple[float, Callable[[], Any]],
         price_usd: str = "0.01",
+        **terms: Any,
     ) -> list[Row]:
         """Calls come at random from every agent. Each event comes at its second, and is a call or a chore."""
-        world, tool, calls = self.world, self.list_tool("usual", price_usd), []
+        world, tool, calls = self.world, self.list_tool("usual", price_usd, **terms), []
         world.sleep(SET_UP_SECONDS - world.now)
         world.transactions.clear()
         others = [world.start(event, after_seconds=at) for at, event in events]
@@ -167,6 +170,12 @@ def _most_of_the_credit(table: dict[str, Any]) -> list[Row]:
         return at.load("$95 of $100", 200, 6, (4, lambda: at.call(at.keys[0], dear)), price_usd="0.0001")
 
 
+def _bounds(table: dict[str, Any]) -> list[Row]:
+    with scene(table, 0, "100") as at:
+        at.keys = [at.add_agent({"caps_micros": {"day": 100 * MICROS_PER_USD}})]
+        return at.load("Up to $1, on $100 and a cap of $100", 200, 5, price_usd="1", price_is_maximum=True)
+
+
 def _revocation(table: dict[str, Any]) -> list[Row]:
     with scene(table, 100, "10000") as at:
         grant = grants.give(at.buyer.id, MICROS_PER_USD, "promotion")
@@ -186,4 +195,12 @@ def _audited(table: dict[str, Any]) -> list[Row]:
         return [Row("9 audits at 30 a second: not balanced", len(doubts), target=0)]
 
 
-CASES = [*map(_flat_out, (1, 100, 500)), _steady, _most_of_a_cap, _most_of_the_credit, _revocation, _audited]
+CASES = [
+    *map(_flat_out, (1, 100, 500)),
+    _steady,
+    _most_of_a_cap,
+    _most_of_the_credit,
+    _bounds,
+    _revocation,
+    _audited,
+]

@@ -4,5 +4,5 @@ from toolbooth.web.worker import Event, worker
 
 @worker
 def handler(_: Event) -> Event:
-    """Audit what is new since the last audit."""
+    """Start the day's audit, or go on with it."""
     return audit.daily().model_dump()

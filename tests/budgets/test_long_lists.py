@@ -35,15 +35,18 @@ def write_units():
 @pytest.mark.usefixtures("early_in_an_hour")
 @pytest.mark.parametrize("stored_by", ["this version", "format 1"])
 def test_call_under_an_allowlist_of_500_writes_no_more_than_one_with_none(
-    new_user, seller, tool, provider, write_units, stored_by
+    new_user, seller, tool, provider, write_units, later, stored_by
 ):
     free, listed, allowed = new_user("1"), new_user("1"), [*NAMES, ref(tool)]
     if stored_by == "format 1":
         writes.commit(writes.assign(budgets.key(listed.id, listed.budget_id), {"allowed_tools": allowed}))
+        expect(listed.agent.post(tool, {}), 200)
+        assert budgets.get(listed.id, listed.budget_id).format == 1  # Older functions may still be running.
     else:
         listed.limit(allowed_tools=allowed)
 
-    assert write_units(listed, tool) == write_units(free, tool)
+    with later(3601):
+        assert write_units(listed, tool) == write_units(free, tool)
     assert expect(listed.agent.post(seller.list_tool(provider.url), {}), 403)["code"] == "tool_not_allowed"
 
 

@@ -82,6 +82,32 @@ def test_warning_follows_what_was_charged_and_needs_no_later_call(buyer, provide
     assert told == [[], [80]]
 
 
+@pytest.mark.usefixtures("early_in_an_hour")
+@pytest.mark.parametrize(("usd", "percents"), [("0.01", []), ("0.48", [80])])
+def test_pending_maximum_sets_off_no_warning_at_another_call_but_its_charge_can(
+    buyer, seller, provider, receiver, metered, sweep, usd, percents
+):
+    buyer.limit(caps_usd={"day": "1"})
+    webhook, _ = buyer.subscribe(receiver, "budget.threshold")
+    provider.answers(202, {})
+    expect(buyer.agent.post(metered, {}), 202)
+    provider.answers(200, {})
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=4000), {}), 200)
+    sweep()
+    assert buyer.every(f"{webhook}/deliveries", "deliveries") == []
+
+    expect(provider.received[0].call_back({"status": "success", "output": {}, "charge_usd": usd}), 200)
+    sweep()
+
+    told = buyer.every(f"{webhook}/deliveries", "deliveries")
+    assert [each["body"]["data"]["percent"] for each in told] == percents
+
+
+def test_rejected_input_costs_no_share_of_a_maximum(buyer, provider, metered):
+    provider.answers(400, {"error": "No."})
+    assert (buyer.agent.post(metered, {}).status_code, buyer.money()) == (422, (1, 0))
+
+
 @pytest.mark.usefixtures("facilitator")
 def test_x402_payer_is_quoted_the_maximum_is_told_so_and_is_owed_nothing(
     anyone, admin, chain, provider, metered

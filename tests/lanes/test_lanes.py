@@ -431,3 +431,40 @@ def test_tally_is_spread_only_once_it_is_crowded_itself(buyer, tool, dynamo, ope
     dynamo.inject([PASS, *[Conflict([tally])] * 3])
     assert 1 < len(tallies_written()) <= 4
     assert [row["calls"] for row in buyer.every("/api/usage", "usage")] == [25]
+
+
+def test_room_goes_on_serving_when_its_budget_is_edited(buyer, tool, dynamo, open_lane):
+    open_lane(buyer)
+    buyer.limit(name="Renamed", caps_usd={"day": "1000"})
+    dynamo.lock_items(seconds=0)
+    expect(buyer.agent.post(tool, {}), 200)
+    assert dynamo.writes[rooms.key(*rooms_of(buyer))] == 1
+
+
+def test_lanes_that_no_longer_serve_make_way_for_new_ones(buyer, tool, dynamo, open_lane, later, monkeypatch):
+    monkeypatch.setattr(lanes, "MAX_OPEN", 1)
+    open_lane(buyer)
+    [old] = rooms_of(buyer)
+    with later(3600):
+        dynamo.inject([Conflict([budgets.key(buyer.id, buyer.budget_id)])] * 3)
+        expect(buyer.agent.post(tool, {}), 200)
+    assert old not in rooms_of(buyer)
+
+
+@pytest.mark.parametrize(("usd", "paid_credit_left"), [(95, "100.00"), (120, "79.96")])
+def test_dear_call_spends_an_expiring_grant_out_of_its_purses_before_later_credit(
+    new_user, admin, seller, provider, open_lane, usd, paid_credit_left
+):
+    buyer = new_user("100")
+    admin.grant(buyer, "100", expires_at=from_now(3000))
+    for _ in range(4):
+        open_lane(buyer)
+    expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=usd * 10_000), {}), 200)
+    assert buyer.every("/api/grants", "grants")[-1]["remaining_usd"] == paid_credit_left
+
+
+def test_no_purse_opens_while_a_grant_is_being_revoked(buyer):
+    wallet = wallets.without_purses(buyer.id)
+    with lanes.recalled(buyer.id, always_waiting=True):
+        lanes.Search(10_000, clock.now_ms(), needs_credit=True).open(wallet, None)
+    assert lanes_of(buyer) == {}

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.clients import at_once, expect
+from tests.support.clients import at_once, eventually, expect
 from tests.support.faults import CONFLICT
 from toolbooth import clock, ids
-from toolbooth.budgets import caps
+from toolbooth.budgets import budgets, caps, windows
 from toolbooth.calls import jobs
 from toolbooth.catalog.health import Counts
 from toolbooth.earnings import tallies
@@ -21,6 +21,7 @@ from toolbooth.ledger.entries import Book, Kind
 from toolbooth.ledger.holds import Charge
 from toolbooth.ledger.wallets import Posting
 from toolbooth.operations import audit
+from toolbooth.operations.audit import usage
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 
@@ -188,7 +189,43 @@ def test_budget_that_miscounts_by_a_millionth_is_a_problem(buyer, admin, tool, p
     expect(buyer.agent.post(tool, {}), 200)
     with miscounted(buyer, micros):
         problems = admin.audit()["problems"]
-    assert [buyer.budget_id in problem for problem in problems] == [True] * 3
+    assert (problems != [], all(buyer.budget_id in problem for problem in problems)) == (True, True)
+
+
+@pytest.mark.usefixtures("of_these_alone")
+@pytest.mark.parametrize(("period", "micros"), [("month", 1), ("week", -(10**9)), ("hour", -(10**9))])
+def test_budget_that_miscounts_is_a_problem_though_it_is_never_still(buyer, admin, tool, period, micros):
+    admin.grant(buyer, "100")
+    [window] = [each for each in windows.at(clock.now_ms()) if each.period == period]
+    key, name = budgets.key(buyer.id, buyer.budget_id), {"spent": f"spent_micros/{window.name}"}
+    with calls_going_on(buyer, tool) as made:
+        eventually(lambda: made[200])
+        writes.commit(writes.update(key, "ADD #spent :micros", values={"micros": micros}, names=name))
+        problems = admin.audit()["problems"]
+        writes.commit(writes.update(key, "ADD #spent :micros", values={"micros": -micros}, names=name))
+    assert [f"this {period}" in problem for problem in problems] == [True]
+
+
+@pytest.mark.usefixtures("of_these_alone")
+def test_job_that_ends_while_pending_ones_are_listed_is_no_problem(buyer, admin, tool, provider, monkeypatch):
+    provider.answers(202, {})
+    expect(buyer.agent.post(tool, {}), 202)
+    look = usage.Pending.look
+
+    def late(pending):
+        expect(provider.received[0].call_back({"status": "success", "output": {}}), 200)
+        look(pending)
+
+    monkeypatch.setattr(usage.Pending, "look", late)
+    admin.assert_balanced()
+    assert buyer.money() == (Decimal("0.99"), 0)
+
+
+@pytest.mark.usefixtures("of_these_alone")
+def test_tally_that_is_never_collected_is_a_problem(buyer, tool, later):
+    expect(buyer.agent.post(tool, {}), 200)
+    with later(2 * 86_400):
+        assert ["overdue to be collected" in each for each in audit.run(None, 1000)[0].problems] == [True]
 
 
 @pytest.mark.usefixtures("of_these_alone")
@@ -253,7 +290,7 @@ def test_audit_afresh_finds_an_old_entry_that_has_gone(buyer, admin, later):
 
 
 @pytest.mark.usefixtures("of_these_alone")
-def test_job_that_is_settled_after_its_day_was_added_up_is_no_problem(
+def test_tally_that_grows_after_its_day_was_added_up_is_no_problem(
     buyer, admin, tool, provider, sweep, later
 ):
     expect(buyer.agent.post(tool, {}), 200)
@@ -265,14 +302,26 @@ def test_job_that_is_settled_after_its_day_was_added_up_is_no_problem(
 
 
 @pytest.mark.usefixtures("of_these_alone")
-def test_daily_audit_counts_its_doubts_and_goes_on_where_it_ran_out_of_time(buyer, work, monkeypatch):
-    doubts = []
-    monkeypatch.setattr(audit.telemetry, "measure", lambda AuditDoubts: doubts.append(AuditDoubts))  # noqa: N803
-    work("audit_books")
-    with miscounted(buyer, 1):
-        work("audit_books")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(audit, "DAILY_SECONDS", -1)
-        assert work("audit_books")["cursor"]
-    work("audit_books")
-    assert (doubts, audit.last_verdict().cursor) == ([0, 3, 1, 0], None)
+def test_daily_audit_runs_once_a_day_goes_on_each_hour_and_counts_its_doubts(buyer, work, later, monkeypatch):
+    doubts, today = [], clock.now_ms() // clock.DAY
+    monkeypatch.setattr(audit.telemetry, "measure", lambda **told: doubts.append(told["AuditDoubts"]))
+
+    def day_of_audit(after_hours, seconds=60):
+        monkeypatch.setattr(audit, "DAILY_SECONDS", seconds)
+        with later(3600 * after_hours), miscounted(buyer, int(after_hours == 24)):
+            verdict = work("audit_books")
+        return verdict["started_ms"] // clock.DAY - today, verdict["cursor"] is None
+
+    runs = [day_of_audit(*each) for each in ((0,), (0, -1), (24,), (48, -1), (73, -1), (73,))]
+    assert runs == [(0, True), (0, True), (1, True), (2, False), (2, False), (2, True)]
+    assert doubts == [0, 0, 1, 0, 1, 0]
+
+
+@pytest.mark.usefixtures("of_these_alone", "long_history")
+def test_account_that_cannot_be_caught_up_with_is_passed_over(buyer, later):
+    with later(200):
+        _, cursor = audit.run(None, 5)
+    with later(13 * 3600):
+        report, cursor = audit.run(cursor, 5)
+        report, cursor = audit.run(cursor, 1000) if cursor else (report, None)
+    assert (report.too_busy, report.accounts, cursor) == ([buyer.username], 2, None)

@@ -108,6 +108,8 @@ def _spending(records, budget):
 def _counters(records):
     for budget in records[Budget]:
         spending = _spending(records, budget)
+        if any(budget.bound_micros.get(window.name) for window in windows.at(clock.now_ms())):
+            yield f"The budget {budget.id} still counts a bound"
         for window in windows.at(clock.now_ms()):
             counted, spent = (
                 budget.spent_micros.get(window.name, 0),

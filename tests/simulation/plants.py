@@ -37,7 +37,7 @@ def lost_warning():
 def bottomless_room():
     """A call takes nothing from its room."""
     take = rooms.take
-    return patch.object(rooms, "take", lambda lane, micros: take(lane, 0))
+    return patch.object(rooms, "take", lambda lane, micros, **_: take(lane, 0))
 
 
 PLANTS = {

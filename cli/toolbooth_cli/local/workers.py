@@ -70,7 +70,7 @@ def _repeat(handler: str, minutes: int, stop: threading.Event) -> None:
 
 
 def _minutes(schedule: str) -> int:
-    match = re.fullmatch(r"rate\((\d+) (minute|day)s?\)", schedule)
+    match = re.fullmatch(r"rate\((\d+) minutes?\)", schedule)
     if not match:
         raise ValueError(f"The local runner cannot follow the schedule {schedule}")
-    return int(match[1]) * (24 * 60 if match[2] == "day" else 1)
+    return int(match[1])

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, Self
 
-from toolbooth import ids
+from toolbooth import clock, ids
 from toolbooth.budgets import lists
 from toolbooth.budgets.lists import Lists, StoredLists
 from toolbooth.budgets.policies import ActionClass
@@ -12,11 +12,11 @@ from toolbooth.errors import Conflict, Forbidden, NotFound
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Filing, Item, Key, Record, due
-from toolbooth.storage.writes import Write
+from toolbooth.storage.writes import Stale, Write
 
 
 class Budget(Lists, Record):
-    COUNTERS = ("spent_micros", "warned_micros", "lanes")
+    COUNTERS = ("spent_micros", "bound_micros", "warned_micros", "lanes")
     UNSAID = ("approval_classes", "lanes_opened", "lending_resumes_ms")
 
     id: str
@@ -34,6 +34,8 @@ class Budget(Lists, Record):
     agent_count: int = 0
     spent_micros: dict[str, int] = {}
     """Charged or held, by window's name."""
+    bound_micros: dict[str, int] = {}
+    """The part of that which is pending calls' upper bounds, by the hour's name."""
     warned_micros: dict[str, int] = {}
     """The highest level of each window that has been announced."""
     lanes: dict[str, int] = {}
@@ -43,6 +45,7 @@ class Budget(Lists, Record):
     """Until then no lane opens, since a dear call is gathering its room."""
     unwarned_ms: int | None = None
     """When money was spent that may have passed a level unseen."""
+    lists_move_ms: int | None = None
 
     @property
     def key(self) -> Key:
@@ -104,9 +107,14 @@ def change(budget: Budget, rules: Mapping[str, Any]) -> Budget:
 
 
 def upgrade(budget: Budget) -> None:
-    """Format 1 keeps long lists in the budget itself. Its first call moves them out."""
-    if not budget.lists_id and budget.has_long_lists:
-        with suppress(Conflict):
+    """Format 1 keeps long lists in the budget itself. A call moves them out, but only an hour after the first
+    call here: by then the deployment is over, and no older function has to read the budget."""
+    if budget.lists_id or not budget.has_long_lists:
+        return
+    with suppress(Conflict, Stale):
+        if budget.lists_move_ms is None:
+            writes.commit(writes.assign(budget.key, {"lists_move_ms": clock.now_ms() + clock.HOUR}))
+        elif clock.now_ms() >= budget.lists_move_ms:
             change(budget, {})
 
 

@@ -64,13 +64,12 @@ def may_reach_a_level(budget: Budget, micros: int, now_ms: int) -> bool:
 def spend(
     budget: Budget, micros: int, now_ms: int, *, is_bound: bool = False
 ) -> tuple[Write, list[Crossing]]:
-    """What may well come back is not warned of: a bound, or what is lent to lanes. It is announced later.
+    """What may well come back is not warned of: any call's bound, or what is lent to lanes.
 
     To spend nothing is always allowed, and marks the levels that have been passed.
     """
-    likely = (0 if is_bound else micros) - sum(budget.lanes.values())
     sets, conditions, crossings = [], ["#revision = :revision"], []
-    names = _counters(now_ms)
+    names = _counters(now_ms) | (_bounds(now_ms) if is_bound and micros else {})
     adds = [f"#{name} :micros" for name in names]
     values: dict[str, Any] = {"revision": budget.revision, "micros": micros}
 
@@ -85,8 +84,9 @@ def spend(
         levels = {
             level: percent for percent in WARNING_PERCENTS if (level := percent_of(cap, percent)) > warned
         }
-        if reached := [level for level in levels if level <= spent + likely]:
-            crossings += [Crossing(window, levels[level], cap, spent + likely) for level in reached]
+        sure = spent + (0 if is_bound else micros) - _unsure(budget, window)
+        if reached := [level for level in levels if level <= sure]:
+            crossings += [Crossing(window, levels[level], cap, sure) for level in reached]
             sets.append(f"{warned_path} = :{period}_level")
             conditions.append(f"(attribute_not_exists({warned_path}) OR {warned_path} < :{period}_first)")
             values |= {f"{period}_first": min(reached), f"{period}_level": max(reached)}
@@ -145,25 +145,26 @@ def give_back(
     spent_at_ms: int,
     *,
     lane: str | None = None,
+    bound_micros: int = 0,
     may_warn: bool = False,
 ) -> Write:
     """Return a refund to the windows that it was spent in, which may not be the present ones.
 
     It is negative for a call that cost more than its bound. With `lane`, it is the last of that lane's room.
-    With `may_warn`, the sweeper will look at the budget's levels, in case the caller crashes before it has.
+    With `may_warn`, the sweeper looks at the budget's levels until it is known whether one was passed.
     """
     key, names = budgets.key(account_id, budget_id), _counters(spent_at_ms)
     noted = {"unwarned_ms": spent_at_ms, **due(key, spent_at_ms)} if may_warn else {}
     change = writes.clauses(
         SET=[f"#{name} = :{name}" for name in noted],
-        ADD=[f"#{period} :micros" for period in names],
+        ADD=[*(f"#{period} :micros" for period in names), *["#bound :ended"] * bool(bound_micros)],
         REMOVE=["#lane"] if lane else [],
     )
     return writes.update(
         key,
         change,
-        values={"micros": -micros, **noted},
-        names=names | ({"lane": counter("lanes", lane)} if lane else {}),
+        values={"micros": -micros, **noted, **({"ended": -bound_micros} if bound_micros else {})},
+        names=names | _bounds(spent_at_ms) | ({"lane": counter("lanes", lane)} if lane else {}),
         otherwise=BudgetChanged,
     )
 
@@ -177,15 +178,25 @@ def _capped(budget: Budget, now_ms: int) -> list[tuple[Window, int, int]]:
     ]
 
 
+def _unsure(budget: Budget, window: Window) -> int:
+    bounds = budget.bound_micros.items()
+    within = (micros for hour, micros in bounds if micros and window in windows.at(windows.ends_ms(hour) - 1))
+    return sum(within) + sum(budget.lanes.values())
+
+
 def _ended(budget: Budget, now_ms: int) -> dict[str, str]:
     """Names for the counters that are no longer needed."""
     ended = [name for name in budget.spent_micros if windows.ends_ms(name) + KEEP_MS < now_ms]
-    fields = "spent_micros", "warned_micros"
+    fields = "spent_micros", "bound_micros", "warned_micros"
     return {f"{field}{n}": counter(field, name) for n, name in enumerate(ended) for field in fields}
 
 
 def _counters(instant_ms: int) -> dict[str, str]:
     return {window.period: counter("spent_micros", window.name) for window in windows.at(instant_ms)}
+
+
+def _bounds(instant_ms: int) -> dict[str, str]:
+    return {"bound": counter("bound_micros", windows.at(instant_ms)[0].name)}
 
 
 def _over(budget: Budget, cap: str, micros: int, **window: Any) -> OverBudget:

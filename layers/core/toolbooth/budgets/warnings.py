@@ -38,6 +38,9 @@ def catch_up(account_id: str, budget_id: str, spent_at_ms: int | None = None) ->
 def sweep(key: Key) -> None:
     if (budget := table.get(Budget, key)) and budget.unwarned_ms:
         announce(budget, budget.unwarned_ms)
+        latest = table.get(Budget, key)
+        if latest and any(caps.may_reach_a_level(latest, 0, at_ms) for at_ms in _hours(budget.unwarned_ms)):
+            return  # It depends on calls that are pending, or on rooms that are open.
         change, read = "REMOVE #unwarned_ms, #due_pk, #due_ms", {"read": budget.unwarned_ms}
         with suppress(Stale):
             writes.commit(writes.update(key, change, when="#unwarned_ms = :read", values=read))
@@ -45,10 +48,14 @@ def sweep(key: Key) -> None:
 
 def announce(budget: Budget | None, spent_at_ms: int | None = None) -> None:
     """For the windows from that time to now. It writes nothing unless there is news."""
-    now_ms = clock.now_ms()
-    since_ms = max(min(spent_at_ms or now_ms, now_ms), now_ms - clock.DAY)
-    for hour_ms in range(windows.hour_of(since_ms), now_ms + 1, clock.HOUR):
+    for hour_ms in _hours(spent_at_ms):
         budget = budget and _announce(budget, hour_ms)
+
+
+def _hours(since_ms: int | None) -> range:
+    now_ms = clock.now_ms()
+    since_ms = max(min(since_ms or now_ms, now_ms), now_ms - clock.DAY)
+    return range(windows.hour_of(since_ms), now_ms + 1, clock.HOUR)
 
 
 def _announce(budget: Budget, hour_ms: int) -> Budget | None:
@@ -61,7 +68,9 @@ def _announce(budget: Budget, hour_ms: int) -> Budget | None:
             if (latest := changed.budget) is None:
                 return None
             # What was spent stays as it was given, which may have been worked out from the rooms.
-            budget = latest.but(spent_micros=budget.spent_micros, lanes=budget.lanes)
+            budget = budget.but(
+                **{name: getattr(latest, name) for name in ("caps_micros", "revision", "warned_micros")}
+            )
         else:
             break
     return budget

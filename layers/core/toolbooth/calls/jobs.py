@@ -58,7 +58,17 @@ class Relay(Value):
 
 
 class Job(Record):
-    UNSAID = ("trial", "caps_only", "meters", "claims", "stage", "accepted", "price_is_maximum", "may_warn")
+    UNSAID = (
+        "trial",
+        "caps_only",
+        "meters",
+        "claims",
+        "stage",
+        "accepted",
+        "price_is_maximum",
+        "is_bound",
+        "may_warn",
+    )
 
     id: str
     account_id: str
@@ -78,6 +88,8 @@ class Job(Record):
     lane: str | None = None
     """The purse that it was held in."""
     room: str | None = None
+    is_bound: bool = False
+    """Its budget counts its price among the bounds of pending calls."""
     may_warn: bool = False
     """It may take its budget to a warning level, and that will be known only when it ends."""
     action_class: ActionClass | None = None

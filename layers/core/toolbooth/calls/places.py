@@ -32,11 +32,12 @@ class Places:
     def plan(self) -> list[Write]:
         job, final = self._job, self._final
         planned = holds.end(job.hold, job.id, final.charge, self._wallet, self._purse) if job.hold else []
-        if self._room and final.refund_micros:
-            planned.append(rooms.give_back(self._room, final.refund_micros, job.created_ms))
-        elif self._budget_id and (final.refund_micros or self.may_warn):
-            refund = job.account_id, self._budget_id, final.refund_micros, job.created_ms
-            planned.append(caps.give_back(*refund, may_warn=self.may_warn))
+        refund, bound = (final.refund_micros, job.created_ms), job.price_micros * job.is_bound
+        if self._room and (final.refund_micros or bound):
+            planned.append(rooms.give_back(self._room, *refund, bound_micros=bound))
+        elif self._budget_id and (final.refund_micros or bound or self.may_warn):
+            whose = job.account_id, self._budget_id
+            planned.append(caps.give_back(*whose, *refund, bound_micros=bound, may_warn=self.may_warn))
         if self._counts:
             self._tally = shards.chosen(self._tally)
             planned.append(tallies.add(self._tally, self._counts, final.spent_micros, job.budget_id))
@@ -56,11 +57,14 @@ class Places:
                 self._refused_by.add(self._purse or "")
                 self._change_purse()
             case Contended(crowded=crowded):
-                if wallets.key(account_id, self._purse) in crowded:
+                # A bound goes back where it came from if it can, or small lanes would drain into each other.
+                stays = self._job.is_bound
+                if wallets.key(account_id, self._purse) in crowded and not (stays and self._purse):
                     self._change_purse()
-                if (
-                    rooms.key(self._room) if self._room else budgets.key(account_id, self._budget_id or "")
-                ) in crowded:
+                budget_key = budgets.key(account_id, self._budget_id or "")
+                if (rooms.key(self._room) if self._room else budget_key) in crowded and not (
+                    stays and self._room
+                ):
                     self._change_room()
                 if self._tally.key in crowded:
                     shards.widen(self._tally)

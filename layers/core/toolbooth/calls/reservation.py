@@ -16,7 +16,7 @@ from toolbooth.calls.outcomes import Failed, Failure
 from toolbooth.calls.settlement import settle
 from toolbooth.earnings import tallies
 from toolbooth.errors import Conflict, InsufficientFunds, OverBudget, Refusal, Unavailable
-from toolbooth.lanes import closing, rooms
+from toolbooth.lanes import closing, names, rooms
 from toolbooth.lanes.rooms import RoomRefused
 from toolbooth.ledger import holds, wallets
 from toolbooth.ledger.wallets import LaneRefused, Wallet, WalletChanged
@@ -41,8 +41,7 @@ def reserve(job: Job, order: Order, caller: Caller, *, needs_approval: bool | No
 def _require_still_active(job: Job, order: Order) -> None:
     """The kill switch was read before the wait, and may have been thrown during it."""
     try:
-        with suppress(Unavailable):  # Then it goes on, by what it last knew.
-            callers.of_agent(job.account_id, job.agent_id)
+        callers.of_agent(job.account_id, job.agent_id)
     except Refusal as refusal:
         claims = [idempotency.key(job.agent_id, order)] if order.idempotency_key is not None else []
         freed = [writes.delete(key, when="") for key in claims]
@@ -62,7 +61,9 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
         meter, count = order.allowance.count(job.price_micros, job.created_ms)
         job, guards = job.but(meters=[*job.meters, meter]), [*guards, count]
     wallet, budget = caller.wallet, caller.budget
-    search = lanes.Search(job.price_micros, job.created_ms, needs_credit=job.billing.holds_credit)
+    job = job.but(is_bound=bool(job.price_micros) and (job.price_is_maximum or not job.billing.holds_credit))
+    search = lanes.Search(job.price_micros, job.created_ms, job.billing.holds_credit, job.is_bound)
+    has_gathered = False
     for tries, _ in enumerate(aws.attempts("reserve")):
         if tries:
             wallet, budget = _reread(wallet, budget)
@@ -75,6 +76,8 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
         placed = job if asks else job.but(lane=search.choose(wallet, budget), room=search.choose_room(budget))
         try:
             held, payment, crossings = _pay(placed, wallet, budget)
+            if not has_gathered and (has_gathered := _gather_expiring(held, wallet)):
+                continue
             if asks:
                 subject = approvals.Subject(**dict(job), input_digest=order.input_digest)
                 payment.append(approvals.use(subject, job.id))
@@ -108,13 +111,12 @@ def _pay(job: Job, wallet: Wallet, budget: Budget) -> tuple[Job, list[Write], li
     if not micros:  # A call with no known price may yet turn out to have cost something.
         return job if holds_credit else job.but(budget_id=budget.id), [], []
     caps.require_affordable_call(budget, micros)
-    is_bound = job.price_is_maximum or not holds_credit
     spending, crossings = (
-        (rooms.take(job.room, micros), [])
+        (rooms.take(job.room, micros, is_bound=job.is_bound), [])
         if job.room
-        else caps.spend(budget, micros, now_ms, is_bound=is_bound)
+        else caps.spend(budget, micros, now_ms, is_bound=job.is_bound)
     )
-    is_unsure = is_bound or bool(budget.lanes)  # Of what will really have been spent.
+    is_unsure = job.is_bound or bool(budget.lanes) or any(budget.bound_micros.values())
     may_warn = is_unsure and not job.room and caps.may_reach_a_level(budget, micros, now_ms)
     hold, postings = holds.place(wallet, job.id, micros, now_ms, job.lane) if holds_credit else (None, [])
     return job.but(hold=hold, budget_id=budget.id, may_warn=may_warn), [spending, *postings], crossings
@@ -134,6 +136,23 @@ def _gather_credit(job: Job) -> None:
     holds.place(whole, job.id, job.price_micros, job.created_ms)  # Only to see if it raises.
     spare_micros = whole.balance_micros(job.created_ms) - job.price_micros
     closing.gather_credit(job.account_id, whole.spendable(job.created_ms), spare_micros)
+
+
+def _gather_expiring(job: Job, wallet: Wallet) -> bool:
+    """If the hold would take the last of a grant that still has purses, they would be left to expire."""
+    emptied = [
+        pocket
+        for pocket, micros in (job.hold.sources if job.hold else [])
+        if micros == wallet.pockets[pocket]
+    ]
+    if job.lane or not any(
+        names.on(pocket, wallet.lanes) for pocket in emptied if pocket in wallet.expiries_ms
+    ):
+        return False
+    whole = wallets.get(job.account_id).pockets
+    spare_micros = max(sum(whole.get(pocket, 0) for pocket in emptied) - job.price_micros, 0)
+    closing.gather_credit(job.account_id, emptied, spare_micros)
+    return True
 
 
 def _gather_room(job: Job, budget: Budget) -> None:

@@ -86,7 +86,7 @@ def _finished(job: Job, result: Result) -> Job:
         if result.cost_micros is not None and job.price_is_maximum and job.billing.pays_in_part:
             job = job.but(cost_micros=min(money.whole_steps(result.cost_micros), job.price_micros))
         return _succeeded(job, Payload.store(result.output, job.id, brief=job.billing.is_brief))
-    charged = result.failure is job.work.callers_fault and job.hold is not None
+    charged = result.failure is job.work.callers_fault and job.hold is not None and not job.price_is_maximum
     return job.but(
         status="timeout" if result.failure in _TIMEOUTS else "failed",
         failure=result.failure,

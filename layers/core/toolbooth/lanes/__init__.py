@@ -51,6 +51,8 @@ class Search:
     price_micros: int
     now_ms: int
     needs_credit: bool
+    is_bound: bool = False
+    """Most of its price will come back, so lanes can be smaller, and one that is empty may soon not be."""
     _refused_by: set[str] = field(default_factory=set)
 
     @property
@@ -67,6 +69,10 @@ class Search:
 
     def open(self, wallet: Wallet | None, budget: Budget | None) -> None:
         """More lanes for each, unless it has enough, or too little is left, or another call is first."""
+        if wallet:
+            _make_way(wallet.account_id, wallet.lanes, self._purses(wallet))
+        if budget:
+            _make_way(budget.account_id, budget.lanes, self._rooms(budget))
         lendings = self._more_purses(wallet) if wallet else [], self._more_rooms(budget) if budget else []
         for lending in filter(None, lendings):
             with suppress(Stale, Contended):
@@ -75,11 +81,13 @@ class Search:
     def pass_over(self, account_id: str, lane: str) -> None:
         """It has run dry. One try at closing it is enough, since the sweeper will come."""
         self._refused_by.add(lane)
-        closing.try_to_close(account_id, lane)
+        if not self.is_bound or not random.randrange(FEWEST_CALLS):
+            closing.try_to_close(account_id, lane)
 
     def _any(self, serving: list[str]) -> str | None:
+        most_tries = FEWEST_CALLS if self.is_bound else MAX_TRIES
         untried = [lane for lane in serving if lane not in self._refused_by]
-        return random.choice(untried) if untried and len(self._refused_by) < MAX_TRIES else None
+        return random.choice(untried) if untried and len(self._refused_by) < most_tries else None
 
     def _purses(self, wallet: Wallet) -> list[str]:
         return self._large_enough(wallet.lanes, wallet.next_pocket(self.now_ms)) if wallet.lanes else []
@@ -116,13 +124,22 @@ class Search:
         self, left_micros: int, terms: str, serving: list[str], all_open: Collection[str]
     ) -> tuple[int, dict[str, int]]:
         """What each new lane is lent, and when each closes. Half of what is left always stays."""
-        micros = max(left_micros // (2 * MAX_SERVING), FEWEST_CALLS * self.price_micros, 1)
+        least = FEWEST_CALLS * self.price_micros
+        if self.is_bound:
+            least = min(least, max(left_micros // (MAX_SERVING // 2), 2 * self.price_micros))
+        micros = max(left_micros // (2 * MAX_SERVING), least, 1)
         wanted = min(max(len(serving), FIRST_OPENED), MAX_SERVING - len(serving), MAX_OPEN - len(all_open))
         numbers = range(len(serving), len(serving) + min(wanted, left_micros // (2 * micros)))
         return micros, {
             names.new(number, terms): self.now_ms + random.randint(*LIFETIME_SECONDS) * clock.SECOND
             for number in numbers
         }
+
+
+def _make_way(account_id: str, all_open: Collection[str], serving: list[str]) -> None:
+    """If those that no longer serve leave no place for more, close one. The next call closes another."""
+    if len(all_open) >= MAX_OPEN and len(serving) < MAX_SERVING:
+        closing.try_to_close(account_id, random.choice([lane for lane in all_open if lane not in serving]))
 
 
 def another_purse(account_id: str, refunded: list[str], *, but: Collection[str]) -> str | None:

@@ -66,14 +66,14 @@ def recalled(account_id: str, *, always_waiting: bool = False) -> Iterator[None]
     if not (has_lanes or always_waiting):
         yield
         return
-    writes.commit(purses.bar(account_id, clock.now_ms() + BAR_MS, has_lanes=has_lanes))
+    writes.commit(purses.bar(account_id, until_ms := clock.now_ms() + BAR_MS, has_lanes=has_lanes))
     try:
         for lane in _shuffled(wallets.without_purses(account_id).lanes):
             _close(account_id, lane)
         yield
     finally:
-        with suppress(Unavailable):
-            writes.commit(purses.bar(account_id, 0, has_lanes=has_lanes))
+        with suppress(Unavailable, Stale):
+            writes.commit(purses.lift_bar(account_id, until_ms))
 
 
 def _shuffled(lanes: Collection[str]) -> list[str]:
@@ -102,14 +102,14 @@ def try_to_close(account_id: str, lane: str) -> bool:
     batch = table.Batch([room_key, purse_key, wallet_key])
     room, purse = batch.get(Room, room_key), batch.get(Wallet, purse_key)
     wallet = batch.require(Wallet, wallet_key)
-    if room:  # First, so that a crash leaves it due. It closes only if no call has used it since.
-        _announce(room)
     with suppress(Stale, LaneRefused, BudgetChanged, Contended):
         if purse and (loss := purses.forfeit(purse, wallet)):
             writes.commit(*loss, yielding=True)
             return False
         if planned := [*(purses.empty(purse, wallet) if purse else []), *(rooms.close(room) if room else [])]:
             writes.commit(*planned, yielding=True)
+        if room:
+            _announce(room)
         return True
     return False
 

@@ -28,8 +28,15 @@ def fill_all(wallet: Wallet, closing_ms: Mapping[str, int], pocket: str, micros:
             SET=["#pockets.#pocket = #pockets.#pocket - :all"],
             ADD=["#lanes_opened :one", *(f"#{name} :each" for name in lanes)],
         ),
-        when="#pockets.#pocket >= :all AND (attribute_not_exists(#lanes_opened) OR #lanes_opened = :read)",
-        values={"each": micros, "all": micros * len(lanes), "one": 1, "read": wallet.lanes_opened},
+        when="#pockets.#pocket >= :all AND (attribute_not_exists(#lanes_opened) OR #lanes_opened = :read) "
+        "AND (attribute_not_exists(#barred_ms) OR #barred_ms <= :now)",
+        values={
+            "each": micros,
+            "all": micros * len(lanes),
+            "one": 1,
+            "read": wallet.lanes_opened,
+            "now": clock.now_ms(),
+        },
         names={"pocket": pocket, **lanes},
     )
     purse = Wallet(account_id=wallet.account_id, pockets={pocket: micros}, lent_micros=micros)
@@ -69,6 +76,12 @@ def bar(account_id: str, until_ms: int, *, has_lanes: bool = True) -> Write:
     which marks the ledger as sharded."""
     change = "SET #barred_ms = :until ADD #lanes_opened :one"
     return writes.update(wallets.key(account_id), change, values={"until": until_ms, "one": int(has_lanes)})
+
+
+def lift_bar(account_id: str, until_ms: int) -> Write:
+    """Unless another request has set one of its own since."""
+    own = {"own": until_ms}
+    return writes.assign(wallets.key(account_id), {"barred_ms": 0}, when="#barred_ms = :own", values=own)
 
 
 def forfeit(purse: Wallet, wallet: Wallet) -> list[Write]:

@@ -20,6 +20,8 @@ class RoomRefused(LaneRefused):
 
 
 class Room(Record):
+    UNSAID = ("bound_micros",)
+
     lane: str
     account_id: str
     budget_id: str
@@ -29,6 +31,7 @@ class Room(Record):
     micros: int
     lent_micros: int | None = None
     """As its budget has it."""
+    bound_micros: int = 0
 
     @property
     def format(self) -> int:
@@ -48,8 +51,8 @@ def key(lane: str) -> Key:
 
 
 def terms(budget: Budget, now_ms: int) -> str:
-    """A room serves one hour, and one version of its budget."""
-    return f"{budget.id} {budget.revision} {windows.hour_of(now_ms)}"
+    """A room serves one hour. It does under any caps that its budget's counters, which include it, fit."""
+    return f"{budget.id} {windows.hour_of(now_ms)}"
 
 
 def open(room: Room, budget: Budget) -> list[Write]:
@@ -62,15 +65,17 @@ def open_all(alike: list[Room], budget: Budget) -> list[Write]:
     return [lend, *map(writes.create, alike)]
 
 
-def take(lane: str, micros: int) -> Write:
-    change, when = "SET #micros = #micros - :micros", "#micros >= :micros"
-    return writes.update(key(lane), change, when=when, values={"micros": micros}, otherwise=RoomRefused())
+def take(lane: str, micros: int, *, is_bound: bool = False) -> Write:
+    change = "SET #micros = #micros - :micros" + " ADD #bound_micros :micros" * is_bound
+    values = {"micros": micros}
+    return writes.update(key(lane), change, when="#micros >= :micros", values=values, otherwise=RoomRefused())
 
 
-def give_back(lane: str, micros: int, spent_at_ms: int) -> Write:
-    values = {"micros": micros, "hour_ms": windows.hour_of(spent_at_ms)}
+def give_back(lane: str, micros: int, spent_at_ms: int, *, bound_micros: int = 0) -> Write:
+    change = "ADD #micros :micros, #bound_micros :ended"
+    values = {"micros": micros, "ended": -bound_micros, "hour_ms": windows.hour_of(spent_at_ms)}
     return writes.update(
-        key(lane), "ADD #micros :micros", when="#hour_ms = :hour_ms", values=values, otherwise=RoomRefused()
+        key(lane), change, when="#hour_ms = :hour_ms", values=values, otherwise=RoomRefused()
     )
 
 
@@ -90,21 +95,22 @@ def cut(room: Room, keep_micros: int, lending_resumes_ms: int) -> list[Write]:
 
 def close(room: Room) -> list[Write]:
     """Give what is left back to its budget, if that still exists, unless a call has used the room since."""
-    unused = writes.delete(room.key, when="#micros = :read", values={"read": room.micros})
-    if table.get(Budget, budgets.key(room.account_id, room.budget_id)) is None:
+    as_read = "#micros = :micros AND (attribute_not_exists(#bound_micros) OR #bound_micros = :bound)"
+    unused = writes.delete(room.key, when=as_read, values={"micros": room.micros, "bound": room.bound_micros})
+    if (budget := table.get(Budget, budgets.key(room.account_id, room.budget_id))) is None:
         return [unused]
-    return [
-        unused,
-        caps.give_back(room.account_id, room.budget_id, room.micros, room.hour_ms, lane=room.lane),
-    ]
+    rest = room.account_id, room.budget_id, room.micros, room.hour_ms
+    may_warn = caps.may_reach_a_level(budget, 0, room.hour_ms)
+    return [unused, caps.give_back(*rest, lane=room.lane, bound_micros=-room.bound_micros, may_warn=may_warn)]
 
 
 def deducted(budget: Budget) -> Budget:
     """The budget with only what its calls have really spent or hold."""
     reread = partial(budgets.get, budget.account_id, budget.id)
     budget, rooms = table.with_parts(budget, reread, Room, lambda read: list(map(key, read.lanes)))
-    spent = Counter(budget.spent_micros)
+    spent, bounds = Counter(budget.spent_micros), Counter(budget.bound_micros)
     for room in rooms:
         cut_since = 0 if room.lent_micros is None else budget.lanes[room.lane] - room.lent_micros
         spent.subtract({window.name: room.micros + cut_since for window in windows.at(room.hour_ms)})
-    return budget.but(spent_micros=dict(spent), lanes={})
+        bounds[windows.at(room.hour_ms)[0].name] += room.bound_micros
+    return budget.but(spent_micros=dict(spent), bound_micros=dict(bounds), lanes={})

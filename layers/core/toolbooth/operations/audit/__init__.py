@@ -8,12 +8,14 @@ and noted, so an audit reads what is new since the last. A large one takes sever
 import sys
 import time
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 from pydantic import BaseModel
 
 from toolbooth import clock, paging, telemetry
 from toolbooth.accounts import accounts, outsiders
+from toolbooth.budgets import windows
 from toolbooth.errors import Invalid
 from toolbooth.ledger.entries import Book
 from toolbooth.operations.audit import books, earnings, notes, usage
@@ -31,6 +33,9 @@ from toolbooth.telemetry import logger
 
 BUDGET_SECONDS = 15
 DAILY_SECONDS = 780
+"""Of each hour, until the day's audit is done."""
+GIVE_UP_MS = 12 * clock.HOUR
+"""On an account whose entries come faster than they can be read, so that the others have their turn."""
 MAX_PROBLEMS = 100
 
 _DEPLOYMENT = "deployment"
@@ -51,6 +56,7 @@ class Settled(BaseModel):
 class Review(BaseModel):
     """How far the audit of one account has come."""
 
+    began_ms: int
     noted: Settled
     tallies: usage.Progress
     problems: list[str] | None = None
@@ -83,11 +89,11 @@ class Report(BaseModel):
 class Verdict(BaseModel):
     """Of the latest daily audit."""
 
-    at_ms: int
+    started_ms: int
     problems: list[str]
     too_busy: list[str]
     cursor: str | None
-    """If it ran out of time. The next day's goes on from here."""
+    """Until it is done."""
 
 
 def run(
@@ -112,16 +118,21 @@ def run(
 
 
 def daily() -> Verdict:
-    """Its metric sets off an alarm, unless the books are found to balance."""
-    last = last_verdict()
-    try:
-        report, cursor = run(last.cursor if last else None, sys.maxsize, seconds=DAILY_SECONDS)
-    except Invalid:  # Its checkpoint has gone.
-        report, cursor = run(None, sys.maxsize, seconds=DAILY_SECONDS)
-    verdict = Verdict(at_ms=clock.now_ms(), problems=report.problems, too_busy=report.too_busy, cursor=cursor)
-    notes.write(_DEPLOYMENT, verdict)
-    if doubts := len(report.problems) + len(report.too_busy) + bool(cursor):
-        logger.error("The audit did not find the books balanced", **verdict.model_dump(exclude={"at_ms"}))
+    """Run each hour, it starts an audit once a day, and goes on with one that is not done. A month's first is
+    afresh. The metric sets off an alarm, unless the books were found to balance."""
+    verdict, now_ms = last_verdict(), clock.now_ms()
+    today, month = windows.at(now_ms)[1::2]
+    if verdict is None or verdict.cursor or today not in windows.at(verdict.started_ms):
+        afresh = verdict is not None and month not in windows.at(verdict.started_ms)
+        go_on = partial(run, max_entries=sys.maxsize, afresh=afresh, seconds=DAILY_SECONDS)
+        try:
+            report, cursor = go_on(verdict.cursor if verdict else None)
+        except Invalid:  # Its checkpoint has gone.
+            report, cursor = go_on(None)
+        notes.write(_DEPLOYMENT, verdict := Verdict(**dict(report), cursor=cursor))
+    is_stuck = verdict.cursor is not None and now_ms > verdict.started_ms + clock.DAY
+    if doubts := len(verdict.problems) + len(verdict.too_busy) + is_stuck:
+        logger.error("The audit did not find the books balanced", **verdict.model_dump())
     telemetry.measure(AuditDoubts=doubts)
     return verdict
 
@@ -142,6 +153,9 @@ def _audit(holder: Holder, report: Report, pace: Pace, pending: usage.Pending) -
         pace.step()
         review = _begin(report, None if report.afresh else notes.read(holder.id, Settled))
     while True:
+        if clock.now_ms() > review.began_ms + GIVE_UP_MS:
+            found, problems = books.Finding(report.sums.count, report.sums.books, 0, None), []
+            break
         books.add_settled(holder.id, report.sums, pace)
         if review.problems is None:
             review.problems = usage.problems(holder.id, review.tallies, pace, pending)
@@ -170,7 +184,11 @@ def _audit(holder: Holder, report: Report, pace: Pace, pending: usage.Pending) -
 def _begin(report: Report, noted: Settled | None) -> Review:
     noted = noted or Settled()
     report.sums = noted.sums.model_copy(deep=True)
-    report.review = Review(noted=noted, tallies=usage.Progress(closed=noted.tallies.model_copy(deep=True)))
+    report.review = Review(
+        began_ms=clock.now_ms(),
+        noted=noted,
+        tallies=usage.Progress(closed=noted.tallies.model_copy(deep=True)),
+    )
     return report.review
 
 

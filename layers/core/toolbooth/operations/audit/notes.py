@@ -24,7 +24,7 @@ class Checkpoint(Record):
 
     @property
     def filing(self) -> Filing:
-        return discard_after(ids.made_ms(self.id) + 2 * clock.DAY)
+        return discard_after(ids.made_ms(self.id) + clock.DAY)
 
 
 class Note(Record):
@@ -61,7 +61,7 @@ def checkpoint(report: str) -> str:
 def at_checkpoint(cursor: str) -> str:
     found = table.get(Checkpoint, _checkpoint_key(cursor))
     if found is None:
-        raise Invalid("This cursor is unknown or too old. Start the audit again.", field="cursor")
+        raise Invalid("This cursor is unknown or over a day old. Start the audit again.", field="cursor")
     return found.report.load()
 
 

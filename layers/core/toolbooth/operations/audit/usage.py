@@ -6,7 +6,7 @@ before them and the one read after.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from functools import lru_cache, partial
 
@@ -41,6 +41,8 @@ class Totals(BaseModel):
     """By provider."""
     spent: dict[str, int] = {}
     """By budget and window."""
+    overdue: str | None = None
+    """A tally that should have been collected long ago."""
 
     def add(self, tally: Tally) -> None:
         self.cursor = tally.name + tally.suffix
@@ -63,6 +65,8 @@ class Figures(BaseModel):
     collected: dict[str, int]
     spent: dict[str, int]
     entry_count: int
+    wrong_hours: list[str]
+    """Budgets whose hour cannot be right, whatever their tallies say."""
 
 
 class Progress(BaseModel):
@@ -71,6 +75,8 @@ class Progress(BaseModel):
     whole: Totals | None = None
     """With the others, as far as they have been read."""
     before: Figures | None = None
+    pending: dict[str, int] | None = None
+    """As it was after `before` was read."""
 
 
 class Pending:
@@ -91,20 +97,20 @@ class Pending:
 
 
 def problems(payer_id: str, progress: Progress, pace: Pace, pending: Pending) -> list[str]:
-    """The tallies that are still open are read again if they do not agree at once."""
+    """The tallies that are still open are read again if they do not agree at once, and once more if pending
+    jobs could explain it."""
     while True:
         whole = _add_up(payer_id, progress, pace)
         before, after = progress.before, _figures(payer_id, whole)
         found = [*_outside(whole, before or after, after), *_undercounts(whole, after)]
-        if not (found or any(_overcounts(whole, after, pending))):
-            return []
+        known = pending.micros if progress.pending is None else progress.pending
+        over = list(_overcounts(whole, before or after, after, known))
+        if not (found or over) or (before and (not over or progress.pending is not None)):
+            return [*found, *over]
         if before:
-            break
+            pending.look()
+            progress.pending = {name: pending.micros[name] for name in after.spent if pending.micros[name]}
         progress.before, progress.whole = after, None
-    if before == after and any(_overcounts(whole, after, pending)):
-        pending.look()
-        found += _overcounts(whole, after, pending) if _figures(payer_id, whole) == after else []
-    return found
 
 
 def _add_up(payer_id: str, progress: Progress, pace: Pace) -> Totals:
@@ -112,10 +118,9 @@ def _add_up(payer_id: str, progress: Progress, pace: Pace) -> Totals:
     for tally in tallies.after(payer_id, (progress.whole or closed).cursor):
         pace.step()
         is_over = _windows_of(tally.day)[0].ends_ms + caps.KEEP_MS < now_ms
-        if progress.whole is None and not (
-            is_over and (not tally.provider_id or not tally.uncollected.calls)
-        ):
-            progress.whole = closed.model_copy(deep=True)
+        if not is_over or (tally.provider_id and tally.uncollected.calls):
+            progress.whole = progress.whole or closed.model_copy(deep=True)
+            progress.whole.overdue = tally.name if is_over else progress.whole.overdue
         (progress.whole or closed).add(tally)
     closed.spent = {name: micros for name, micros in closed.spent.items() if windows.ends_ms(name) > now_ms}
     return progress.whole or closed
@@ -128,22 +133,31 @@ def _figures(payer_id: str, totals: Totals) -> Figures:
     for row in rows:
         if row.provider_id not in stored or not stored[row.provider_id].is_vouched:
             writes.commit(writes.count(row, {"micros": 0}))
-    present = windows.at(clock.now_ms())[1:]
-    spent = {
-        _counter(budget.id, window): budget.spent_micros.get(window.name, 0)
-        for budget in map(rooms.deducted, paging.every(partial(budgets.page, payer_id)))
-        for window in present
-    }
+    present, spent, wrong_hours = windows.at(clock.now_ms()), dict[str, int](), []
+    for budget in map(rooms.deducted, paging.every(partial(budgets.page, payer_id))):
+        hour, *longer = (budget.spent_micros.get(window.name, 0) for window in present)
+        spent |= {
+            _counter(budget.id, window): micros for window, micros in zip(present[1:], longer, strict=True)
+        }
+        wrong_hours += [] if 0 <= hour <= longer[0] else [budget.id]
     wallet = wallets.get(payer_id)
     collected = {row.provider_id: stored.get(row.provider_id, row).micros for row in rows}
     return Figures(
-        earned=wallet.total(Book.PROVIDERS), collected=collected, spent=spent, entry_count=wallet.entry_count
+        earned=wallet.total(Book.PROVIDERS),
+        collected=collected,
+        spent=spent,
+        entry_count=wallet.entry_count,
+        wrong_hours=wrong_hours,
     )
 
 
 def _outside(totals: Totals, before: Figures, after: Figures) -> Iterator[str]:
     if not before.earned <= totals.earned <= after.earned:
         yield books.difference(Book.PROVIDERS, "the tallies", totals.earned, after.earned)
+    if totals.overdue:
+        yield f"the tally {totals.overdue} is long overdue to be collected"
+    for budget_id in sorted(set(before.wrong_hours) & set(after.wrong_hours)):
+        yield f"the budget {budget_id} counts less than nothing for this hour, or more than for its day"
     for provider_id, micros in totals.collected.items():
         if not before.collected.get(provider_id, 0) <= micros <= after.collected[provider_id]:
             name = accounts.usernames([provider_id]).get(provider_id, provider_id)
@@ -157,12 +171,25 @@ def _undercounts(totals: Totals, after: Figures) -> Iterator[str]:
             yield _miscount(name, counted, totals.spent.get(name, 0))
 
 
-def _overcounts(totals: Totals, after: Figures, pending: Pending) -> Iterator[str]:
-    """Calls come and go between two reads, so this can be judged only while the account is still."""
+def _overcounts(totals: Totals, before: Figures, after: Figures, pending: Mapping[str, int]) -> Iterator[str]:
+    """Holds come and go between two reads, so only what has kept still can be judged. That is today's figure
+    if the account is quiet, and the rest of the week's and the month's however busy it is."""
+    today = next((name.partition(" ")[2] for name in after.spent), "")
+
+    def explained(name: str) -> int:
+        unnamed = totals.spent.get(f"{_NO_BUDGET} {name.partition(' ')[2]}", 0)
+        return totals.spent.get(name, 0) + unnamed + pending.get(name, 0)
+
     for name, counted in after.spent.items():
-        spent = totals.spent.get(name, 0) + pending.micros[name]
-        if counted > spent + totals.spent.get(f"{_NO_BUDGET} {name.partition(' ')[2]}", 0):
-            yield _miscount(name, counted, spent)
+        day = f"{name.partition(' ')[0]} {today}"
+        if name == day:
+            is_over = before == after and counted > explained(name)
+        else:
+            earlier = counted - after.spent[day]
+            is_still = earlier == before.spent.get(name, 0) - before.spent.get(day, 0) and day in before.spent
+            is_over = is_still and earlier > explained(name) - explained(day)
+        if is_over:
+            yield _miscount(name, counted, explained(name))
 
 
 def _miscount(name: str, counted: int, spent: int) -> str:
