@@ -72,6 +72,8 @@ clean:
 	$(BIN)/pip install --quiet --no-compile --requirement tests/requirements.txt $(addprefix --constraint ,$(wildcard layers/*/*requirements.txt))
 	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/mcp-1 mcp==1.30.0 # It cannot sit beside 2.x.
 	$(BIN)/pip install --quiet --no-compile --no-deps --upgrade --target .venv/openrouter openrouter==1.3.84 # Its jsonpath is not ours.
+	$(BIN)/pip install --quiet --no-compile --no-deps --upgrade --target .venv/openapi-core openapi-core==0.23.1 \
+		jsonschema-path==0.4.6 openapi-schema-validator==0.8.1 openapi-spec-validator==0.8.5 pathable==0.5.0 # These are older than ours.
 	@touch $@
 
 tests/node_modules/installed: tests/package.json | .venv/dev-installed

@@ -1572,6 +1572,9 @@ Resources:
           /api/tools/{username}/{slug}/test:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${TryTool.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
             options: *preflight
+          /api/imports:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${PlanImport.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            options: *preflight
           /api/jobs:
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListJobs.Arn}/invocations"}}
             options: *preflight
@@ -2006,7 +2009,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt TryTool.Arn, !GetAtt PlanImport.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
 
   InvokeGroup8:
     Type: AWS::IAM::ManagedPolicy
@@ -2212,6 +2215,11 @@ Resources:
     DependsOn: [CreateKey]
     Properties: {Handler: layered.marketplace.try_tool.handler, Role: !GetAtt CallerRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
+  PlanImport:
+    Type: AWS::Serverless::Function
+    DependsOn: [TryTool]
+    Properties: {Handler: layered.marketplace.plan_import.handler, Role: !GetAtt VaultRole.Arn, Layers: [!Ref BuiltinsLayer], MemorySize: 1024, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
   ListJobs:
     Type: AWS::Serverless::Function
     DependsOn: [CreateAgent]
@@ -2244,7 +2252,7 @@ Resources:
 
   GetPricing:
     Type: AWS::Serverless::Function
-    DependsOn: [TryTool]
+    DependsOn: [PlanImport]
     Properties: {Handler: layered.discovery.get_pricing.handler, Role: !GetAtt CatalogReaderRole.Arn, MemorySize: 1024}
 
   GetOpenapi:

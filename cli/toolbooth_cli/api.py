@@ -26,6 +26,7 @@ Json = dict[str, Any]
 
 RETRY_SECONDS = (0.5, 2, 5)
 LONGEST_RETRY_SECONDS = 10
+MAX_CONNECTIONS = 4
 
 _TIMEOUT = urllib3.Timeout(connect=10, read=100)
 _SPENDING_CODES = {
@@ -149,7 +150,7 @@ class Api:
         """One attempt, whatever its status. Bytes are sent as they are, and any other body as JSON."""
         given = {name: value for name, value in (query or {}).items() if value is not None}
         try:
-            return _pool(self.url).request(
+            return pool(self.url).request(
                 method,
                 self.url + path + (f"?{urlencode(given, errors='replace')}" if given else ""),
                 body=body if isinstance(body, bytes | None) else simplejson.dumps(body).encode(),
@@ -160,7 +161,7 @@ class Api:
                 preload_content=not stream,
             )
         except HTTPError as error:
-            cause = _cause(error)
+            cause = cause_of(error)
             untrusted = isinstance(error, SSLError) and "CERTIFICATE_VERIFY_FAILED" in cause
             if untrusted or isinstance(error, ConnectTimeoutError | ProxyError):
                 raise Unreached(f"{self.url} cannot be reached: {cause}.", Exit.UNAVAILABLE) from None
@@ -199,7 +200,7 @@ def _exit_status(status: int, code: str) -> Exit:
     return Exit.UNAVAILABLE if status == 429 or status >= 500 else Exit.REFUSED
 
 
-def _cause(error: BaseException) -> str:
+def cause_of(error: BaseException) -> str:
     """urllib3 wraps the words that a person needs in the names of its own objects."""
     while inner := error.__cause__ or next((a for a in error.args if isinstance(a, BaseException)), None):
         error = inner
@@ -213,9 +214,9 @@ def _is_loopback(host: str) -> bool:
 
 
 @cache
-def _pool(url: str) -> urllib3.PoolManager:
+def pool(url: str) -> urllib3.PoolManager:
     if url.startswith("http://"):
-        return urllib3.PoolManager()
+        return urllib3.PoolManager(maxsize=MAX_CONNECTIONS)
     trust = ssl.create_default_context()
     trust.load_verify_locations(certifi.where())  # Some builds of Python do not know the system's roots.
     # A proxy that inspects AWS's traffic inspects the API's too.
@@ -224,11 +225,11 @@ def _pool(url: str) -> urllib3.PoolManager:
             trust.load_verify_locations(bundle)
         except OSError as error:
             raise Problem(
-                f"AWS_CA_BUNDLE names {bundle}, which cannot be used: {_cause(error)}.", Exit.USAGE
+                f"AWS_CA_BUNDLE names {bundle}, which cannot be used: {cause_of(error)}.", Exit.USAGE
             ) from None
     host = urlsplit(url).hostname or ""
     if _is_loopback(host) or not (proxy := getproxies().get("https")) or proxy_bypass(host):
-        return urllib3.PoolManager(ssl_context=trust)
+        return urllib3.PoolManager(ssl_context=trust, maxsize=MAX_CONNECTIONS)
     parsed = urllib3.util.parse_url(proxy if "://" in proxy else f"http://{proxy}")
     headers = urllib3.make_headers(proxy_basic_auth=parsed.auth and unquote(parsed.auth))
-    return urllib3.ProxyManager(parsed.url, proxy_headers=headers, ssl_context=trust)
+    return urllib3.ProxyManager(parsed.url, proxy_headers=headers, ssl_context=trust, maxsize=MAX_CONNECTIONS)

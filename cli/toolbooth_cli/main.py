@@ -25,7 +25,7 @@ COMMANDS = {
     "budgets": "limit what agents can spend",
     "agents": "manage agents, their keys and the kill switch",
     "approvals": "answer your agents' requests",
-    "publish": "create or update listings from a file",
+    "publish": "create or update listings, from a file, an API or an MCP server",
     "tools": "show a tool, or list, test and delete your own",
     "admin": "manage accounts, credit, payouts and a deployed stack",
     "doctor": "check a deployment from end to end",

@@ -17,6 +17,7 @@ from toolbooth_cli.problems import Exit, Problem
 # Controls, and the marks that reorder or break a line.
 _UNSAFE = r"\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff"
 _LEAST_WIDTH = 20
+_BAR_WIDTH = 24
 
 
 def printable(text: str) -> str:
@@ -75,6 +76,10 @@ def progress() -> Iterator[Callable[[str], None]]:
         yield show
     finally:
         show("")
+
+
+def bar(done: int, total: int) -> str:
+    return f"[{'#' * (_BAR_WIDTH * done // total):<{_BAR_WIDTH}}] {done} of {total}"
 
 
 def is_interactive() -> bool:

@@ -1,8 +1,8 @@
 """What clients send to the marketplace."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import ConfigDict, Field, StringConstraints
+from pydantic import ConfigDict, Field, StringConstraints, model_validator
 
 from functions.marketplace.views import to_micros
 from toolbooth import slugs
@@ -10,8 +10,10 @@ from toolbooth.budgets.policies import ActionClass
 from toolbooth.calls.orders import Order
 from toolbooth.catalog.publishing import Changes
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS
+from toolbooth.rest.operations import FRAMING_HEADERS, TOKEN, Operation
+from toolbooth.vault.keyrings import Attachment
 from toolbooth.web.request import Request
-from toolbooth.web.wire import Body, Name, Query
+from toolbooth.web.wire import Body, Id, Name, Query
 
 Credits = Annotated[int, Field(ge=0, le=10_000_000)]
 Seconds = Annotated[int, Field(ge=1, le=MAX_TIMEOUT_SECONDS)]
@@ -19,6 +21,24 @@ Schema = dict[str, Any]
 Description = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=10_000)]
 Username = Annotated[str, StringConstraints(max_length=100, pattern=r"^[A-Za-z0-9_-]+$")]
 Visibility = Literal["public", "private"] | Annotated[list[Username], Field(max_length=100)]
+
+
+class AttachmentForm(Body):
+    """A credential of the vault, and where in each request it goes."""
+
+    credential_id: Id
+    type: Literal["bearer", "header", "basic", "query", "oauth2"] = "bearer"
+    name: str | None = Field(None, pattern=f"^{TOKEN.pattern}$", max_length=100)
+    prefix: str = Field("", pattern=r"^[ -~]{0,100}$")
+    client_auth: Literal["body", "basic"] = "body"
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.type in ("header", "query") and not self.name:
+            raise ValueError(f"needs a name, for the type {self.type}")
+        if self.type == "header" and FRAMING_HEADERS.fullmatch(self.name or ""):
+            raise ValueError(f"cannot put a secret in the header {self.name}")
+        return self
 
 
 class ToolChanges(Body):
@@ -40,12 +60,23 @@ class ToolChanges(Body):
     visibility: Visibility = Field("public", description="A list names who may use it beside its owner.")
     action_class: ActionClass | None = None
     price_is_maximum: bool = False
+    rest: Operation | None = Field(None, description="Makes it an operation of the API at endpoint_url.")
+    mcp_tool: str | None = Field(
+        None,
+        min_length=1,
+        max_length=128,
+        description="Makes it this tool of the MCP server at endpoint_url.",
+    )
+    auth: list[AttachmentForm] | None = Field(None, max_length=4, description="A new one makes it private.")
+    fixed: dict[str, Any] | None = Field(None, description="Values for fields that callers do not see.")
 
     def terms(self) -> Changes:
         terms = self.given()
         terms.pop("slug", None)
         if "price_credits_per_call" in terms:
             terms["price_micros"] = to_micros(terms.pop("price_credits_per_call"))
+        if self.auth:
+            terms["auth"] = [Attachment(**dict(each)) for each in self.auth]
         return terms
 
 

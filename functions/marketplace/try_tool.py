@@ -11,6 +11,7 @@ MAX_SHOWN_BYTES = 64 * 1024
 
 
 class Sent(View):
+    method: str
     url: str
     headers: dict[str, str]
     body: str
@@ -32,7 +33,9 @@ def handler(account: Account, request: Request, username: str, slug: str, query:
     """Call one of the account's own tools free of charge, and show what was sent and received."""
     order = query.order(request, f"{username}/{slug}")
     job, listing, exchange = path.trial(account, order)
-    sent = Sent(url=listing.endpoint_url, headers=exchange.headers, body=_shown(order.input.text.encode()))
+    body = order.input.text.encode() if exchange.body is None else exchange.body
+    url = exchange.url or listing.endpoint_url
+    sent = Sent(method=exchange.method, url=url, headers=exchange.headers, body=_shown(body))
     reply = exchange.reply
     received = (
         Received(status=reply.status, headers=reply.headers, body=_shown(reply.body)) if reply else None

@@ -62,6 +62,8 @@ class ToolSummary(View):
             "created_at": ids.made_ms(listing.id),
             "has_endpoint_secret": listing.sealed_secret is not None,
             "visibility": _visibility(listing),
+            "executor": listing.executor_kind,
+            "auth": [each.model_dump() for each in listing.auth or []],
             "earned_usd": health.earned_micros,
         }
         return cls.model_validate(dict(listing) | derived)
@@ -77,13 +79,25 @@ class OwnToolSummary(ToolSummary):
     """What callers never see."""
 
     endpoint_url: str
+    executor: str
     has_endpoint_secret: bool
     visibility: Literal["public", "private"] | list[str]
     earned_usd: Usd
 
 
+class AttachmentView(View):
+    credential_id: str
+    type: str
+    name: str | None
+    prefix: str
+    client_auth: str
+
+
 class OwnTool(Tool, OwnToolSummary):
-    pass
+    rest: JsonText
+    mcp_tool: str | None
+    auth: list[AttachmentView]
+    fixed: JsonText
 
 
 class ToolReply(View):

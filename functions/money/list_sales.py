@@ -1,5 +1,7 @@
 from typing import Self
 
+from pydantic import Field
+
 from functions.auth import login
 from toolbooth.accounts.accounts import Account
 from toolbooth.calls import jobs
@@ -14,6 +16,9 @@ class Sale(View):
     caller_id: str
     status: str
     error: str | None
+    reply: str | None = Field(
+        description="If it failed, the status and the start of what the server answered."
+    )
     test: bool
     charged_usd: Usd
     earned_usd: Usd
@@ -28,6 +33,7 @@ class Sale(View):
             caller_id=job.caller_id,
             status=job.status,
             error=job.error,
+            reply=job.failed_reply,
             test=job.trial,
             charged_usd=job.charge.micros,
             earned_usd=job.charge.provider_micros,

@@ -67,7 +67,7 @@ def test_callers_fault_costs_a_share_and_shows_the_providers_message(buyer, sell
     [
         ({"message": "By message."}, "By message."),
         ({"error": {"message": "Nested."}}, "Nested."),
-        ({"detail": [{"msg": "x"}]}, '[{"msg":"x"}]'),
+        ({"detail": [{"msg": "x"}]}, "x"),
         (b"Plain text.", "Plain text."),
         (b"<html>Bad</html>", "The tool refused the input (400)."),
         ({"error": "x" * 5000}, "x" * 1000),

@@ -8,6 +8,7 @@ import pytest
 from tests.support.clients import expect
 from tests.support.commands import acting_as
 from tests.support.tools import ROOT
+from toolbooth_cli.publishing import documents, specs
 
 SHOP = Path(__file__).with_name("shop.openapi.yaml")
 
@@ -23,14 +24,21 @@ def to(name):
     return {"$ref": f"#/components/schemas/{name}"}
 
 
-def test_json_posts_become_tools_and_the_rest_are_named_with_the_reason(seller, as_seller):
+def test_plain_posts_of_a_file_are_a_providers_tools_and_the_rest_are_private(seller, as_seller):
     ran = as_seller("publish", "--openapi", SHOP, "--price", "0.001", "--status", "draft", "--json")
 
     quote = expect(seller.get(f"/api/tools/{seller.username}/create-http-quote"), 200)
-    assert [(each["tool"].partition("/")[2], each["price_usd"]) for each in ran.json()["tools"]] == [
-        ("create-http-quote", "0.05"),
-        ("trees-count", "0.001"),
-    ]
+    assert {
+        each["tool"].partition("/")[2]: (each["price_usd"], each["executor"], each["visibility"])
+        for each in ran.json()["tools"]
+    } == {
+        "create-http-quote": ("0.05", "provider", "public"),
+        "trees-count": ("0.001", "provider", "public"),
+        **dict.fromkeys(
+            ["get-quotes", "orders-id", "orders", "regional", "uploads", "invoices"],
+            ("0.001", "rest", "private"),
+        ),
+    }
     assert (quote["name"], quote["description"], quote["category"]) == (
         "Quote an order",
         "Prices an order.",
@@ -48,16 +56,8 @@ def test_json_posts_become_tools_and_the_rest_are_named_with_the_reason(seller, 
             "nullable": {"type": "object", "default": {"$ref": "data"}},
         },
     }
-    assert {each["operation"]: each["reason"].partition(",")[0] for each in ran.json()["skipped"]} == {
-        "GET /quotes": "a tool is called by POST",
-        "POST /orders/{id}": "its path has a variable",
-        "POST /orders": "it answers 201",
-        "POST /regional": "it requires the query parameter region",
-        "POST /uploads": "it takes no JSON body",
-        "POST /invoices": "it does not answer with JSON",
-        "POST /elsewhere": "its $ref other.yaml#/Order points outside the document",
-    }
-    assert "Skipped POST /uploads: it takes no JSON body." in ran.err
+    assert [each["operation"] for each in ran.json()["skipped"]] == ["POST /elsewhere"]
+    assert "Skipped POST /elsewhere: its $ref other.yaml#/Order points outside the document." in ran.err
     assert "Calls of POST /trees/count may fail" in ran.err
 
 
@@ -85,28 +85,50 @@ def test_a_rule_beside_a_reference_counts_from_version_3_1(seller, as_seller, pr
     assert as_seller("tools", "test", f"{seller.username}/it", "{}").status == status
 
 
-def test_an_operation_that_the_server_refuses_stops_them_all(toolless):
-    spec = SHOP.read_text().replace("size: {type: integer}", "size: {pattern: '(?=a)'}")
+def test_a_rule_that_the_server_would_refuse_is_dropped_with_a_note(seller, as_seller):
+    spec = SHOP.read_text().replace("size: {type: integer}", "size: {type: string, pattern: '(a'}")
 
-    ran = acting_as(toolless)("publish", "--openapi", "-", "--price", "0", stdin=spec)
+    ran = as_seller("publish", "--openapi", "-", "--price", "0", "--status", "draft", stdin=spec).ok()
 
-    ran.failed(1, "<stdin>:25: trees-count: input_schema is not usable")
-    assert toolless.every("/api/tools", "tools") == []
+    assert (
+        "POST /trees/count: its input has a rule that cannot be enforced, and was dropped: pattern" in ran.err
+    )
+    schema = expect(seller.get(f"/api/tools/{seller.username}/trees-count"), 200)["input_schema"]
+    assert schema["properties"]["size"] == {"type": "string"}
 
 
-DOUBLING = {f"S{n}": {"allOf": [to(f"S{n + 1}")] * 2} for n in range(20)} | {"S20": {}}
+def test_a_program_can_still_read_a_documents_listings():
+    reading = specs.read(documents.read(str(SHOP)), specs.Terms("0.001", None, "SHOP_SECRET"))
+
+    quote = next(each for each in reading.listings if each["slug"] == "create-http-quote")
+    assert (quote["price_usd"], quote["endpoint_secret_env"], quote.line) == ("0.05", "SHOP_SECRET", 10)
+    assert [each.operation for each in reading.skipped + reading.warnings] == [
+        "POST /elsewhere",
+        "POST /trees/count",
+    ]
+
+
+def test_a_schema_that_doubles_twenty_times_is_trimmed(toolless):
+    doubling = {f"S{n}": {"allOf": [to(f"S{n + 1}")] * 2} for n in range(20)} | {"S20": {}}
+    terms = ["--server", "http://127.0.0.1:9", "--dry-run"]
+
+    ran = acting_as(toolless)("publish", "--openapi", "-", *terms, stdin=spec_of(to("S0"), doubling)).ok()
+
+    assert "Of POST /it: its input has a schema so large that it was trimmed." in ran.err
 
 
 @pytest.mark.parametrize(
     ("spec", "flags", "words"),
     [
-        ('{"swagger": "2.0"}', [], "not an OpenAPI 3 document"),
+        ('{"asyncapi": "3.0.0"}', [], "not an OpenAPI document"),
+        ("<!doctype html><title>Swagger UI</title>", [], "This is a web page"),
+        ('{"openapi": "3.1.0",\n"paths": {]', [], "<stdin>:2: This is not valid JSON"),
         ("openapi: 3.1.0\npaths: []", [], "<stdin>:2: The document has no paths"),
         ("openapi: 3.1.0\npaths: {/a: 5, /b: {post: []}}", [], "None of its operations"),
         (spec_of({}, {}), ["--price", "1"], "Give --server"),
         (spec_of({}, {}), ["--server", "http://127.0.0.1:9"], "Give --price"),
         (spec_of(to("Gone"), {}), [], "points at nothing"),
-        (spec_of(to("S0"), DOUBLING), [], "too large once its $refs are written out"),
+        (spec_of({}, {}), ["--tag", "nothing"], "None of its operations was chosen"),
     ],
     ids=lambda value: str(value)[-30:],
 )

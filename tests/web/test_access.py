@@ -52,7 +52,7 @@ ACCESS = {
         POST /api/providers | GET /api/providers | POST /api/workspaces | GET /api/workspaces
         POST /api/agent-endpoints | GET /api/agent-endpoints | POST /api/workflows | GET /api/workflows
         POST /api/smart-webhooks | GET /api/smart-webhooks | POST /api/bundles | GET /api/bundles
-        GET /api/embeds""",
+        GET /api/embeds | POST /api/imports""",
     OWNED: """
         GET /api/agents/{agent_id} | PATCH /api/agents/{agent_id} | POST /api/agents/{agent_id}/pause
         POST /api/agents/{agent_id}/resume | POST /api/agents/{agent_id}/revoke

@@ -1,12 +1,13 @@
 from argparse import ArgumentParser, Namespace
+from typing import NoReturn
 
+from toolbooth.importing.faults import Fault
 from toolbooth_cli import files, terminal
 from toolbooth_cli.api import Api, Json
-from toolbooth_cli.commands import options, tools
+from toolbooth_cli.commands import importing, options, tools
 from toolbooth_cli.problems import Exit, Problem
-from toolbooth_cli.publishing import documents, drafts, plans, specs
+from toolbooth_cli.publishing import documents, drafts, plans
 from toolbooth_cli.publishing.documents import Members
-from toolbooth_cli.publishing.faults import Fault
 from toolbooth_cli.publishing.plans import Plan
 from toolbooth_cli.session import Session
 
@@ -17,7 +18,7 @@ _NOT_DONE = {"create": "would create", "update": "would update", "keep": "unchan
 def declare(parser: ArgumentParser) -> None:
     options.online(parser, _publish)
     parser.epilog = (
-        "Every listing is checked before any is published. examples/listings.yaml shows the format."
+        "Every listing of a file is checked before any is published. examples/listings.yaml shows the format."
     )
     parser.add_argument("file", metavar="FILE", help="YAML or JSON, with one listing or several; - for stdin")
     parser.add_argument("--dry-run", action="store_true", help="check it, and say what would change")
@@ -26,46 +27,35 @@ def declare(parser: ArgumentParser) -> None:
         parser.add_argument(
             flag, action="append", default=[], metavar="SLUG", help=f"{summary}; can be repeated"
         )
-    spec = parser.add_argument_group("from an OpenAPI document")
-    spec.add_argument("--openapi", action="store_true", help="FILE is one: list its JSON POST operations")
-    spec.add_argument("--price", type=options.dollars, metavar="USD", help=f"where there is no {specs.PRICE}")
-    spec.add_argument("--server", metavar="URL", help="default: the document's first")
-    spec.add_argument("--secret-env", metavar="NAME", help="the variable that holds the secret to sign with")
+    importing.declare(parser)
 
 
 def _publish(arguments: Namespace) -> None:
-    owner = Session(arguments).owner
+    owner, is_import = Session(arguments).owner, importing.is_asked_for(arguments)
     report: Json = {"dry_run": arguments.dry_run, "tools": [], "skipped": [], "faults": []}
     try:
-        checked, faults = _check(owner, _chosen(arguments, _read(arguments, report)))
-    except Fault as fault:
-        checked, faults = [], [fault]
-    try:
-        for each in faults:
-            report["faults"].append({"line": each.line, "error": each.message})
-            terminal.note(f"{files.label(arguments.file)}:{each.line}: {each.message}")
+        if is_import:
+            from toolbooth_cli.publishing import importer  # It takes long to load, and --help must not.
+
+            importer.publish(arguments, owner, report)
+            return
+        checked, faults = _check(
+            owner, _chosen(arguments, drafts.listings_in(documents.read(arguments.file)))
+        )
         if faults:
-            raise Problem("Nothing was published.")
+            _refuse(arguments, faults, report)
         _carry_out(arguments, owner, checked, report["tools"])
+    except Fault as fault:
+        _refuse(arguments, [fault], report)
     finally:
         _print(arguments, report)
 
 
-def _read(arguments: Namespace, report: Json) -> list[Members]:
-    terms = specs.Terms(arguments.price, arguments.server, arguments.secret_env)
-    if not arguments.openapi:
-        if any(terms):
-            raise Problem("--price, --server and --secret-env go with --openapi.", Exit.USAGE)
-        return drafts.listings_in(documents.read(arguments.file))
-    reading = specs.read(documents.read(arguments.file), terms)
-    for remark in reading.skipped:
-        report["skipped"].append(remark._asdict())
-        terminal.note(f"Skipped {remark.operation}: {remark.reason}.")
-    for remark in reading.warnings:
-        terminal.note(f"Calls of {remark.operation} may fail: {remark.reason}.")
-    if not reading.listings:
-        raise Fault(1, "None of its operations can be a tool.")
-    return reading.listings
+def _refuse(arguments: Namespace, faults: list[Fault], report: Json) -> NoReturn:
+    for each in faults:
+        report["faults"].append({"line": each.line, "error": each.message})
+        terminal.note(f"{files.label(arguments.file)}:{each.line}: {each.message}")
+    raise Problem("Nothing was published.") from None
 
 
 def _chosen(arguments: Namespace, listings: list[Members]) -> list[Members]:
@@ -120,6 +110,8 @@ def _print(arguments: Namespace, report: Json) -> None:
             ", ".join(each["changes"]),
         ]
         for each in report["tools"]
+        if each["action"] != "keep"
+        or each.get("executor", "provider") == "provider"  # An API may have thousands.
     ]
     if arguments.json:
         terminal.print_json(report)

@@ -1,47 +1,18 @@
-"""Reading YAML and JSON into values that remember their lines.
-
-PyYAML's loaders follow YAML 1.1, in which `no` is false and `1e3` is text, and they let a repeated key win in
-silence. So only its parser is used. JSON is turned into the same events, and gets the same checks.
-"""
+"""Reading the YAML or JSON that a user names."""
 
 import json
-import re
-from collections.abc import Iterator
-from decimal import Decimal
-from typing import Any
 
-import yaml
+from urllib3 import Retry, Timeout
+from urllib3.exceptions import HTTPError
 
-from toolbooth import jsontext
-from toolbooth_cli import files
-from toolbooth_cli.publishing.faults import Fault
-
-MAX_ALIASED_VALUES = 1_000_000
-
-_WORDS = {
-    **dict.fromkeys(("", "~", "null", "Null", "NULL")),
-    **dict.fromkeys(("true", "True", "TRUE"), True),
-    **dict.fromkeys(("false", "False", "FALSE"), False),
-}
-_INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,999})")
-_DECIMAL = re.compile(r"[-+]?(\.[0-9]+|(0|[1-9][0-9]*)(\.[0-9]*)?)([eE][-+]?[0-9]{1,3})?")
-_JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{}\n]|[^][{}\s,:]+')
-
-Event = tuple[int, Any]
-"""A line, and one of PyYAML's events."""
-
-
-class Members(dict[str, Any]):
-    def __init__(self, line: int) -> None:
-        self.line = line
-        self.lines: dict[str, int] = {}
-
-
-class Items(list[Any]):
-    def __init__(self, line: int) -> None:
-        self.line = line
-        self.lines: dict[str, int] = {}
-        """By each index, written as text."""
+from toolbooth.importing import documents
+from toolbooth.importing.documents import MAX_ALIASED_VALUES as MAX_ALIASED_VALUES
+from toolbooth.importing.documents import Event as Event
+from toolbooth.importing.documents import Items as Items
+from toolbooth.importing.documents import Members as Members
+from toolbooth.importing.documents import line_of as line_of
+from toolbooth_cli import api, files
+from toolbooth_cli.problems import Exit, Problem
 
 
 def read(name: str) -> Items:
@@ -50,135 +21,27 @@ def read(name: str) -> Items:
     is_json = lowered.endswith(".json") or (
         not lowered.endswith((".yaml", ".yml")) and text.lstrip().startswith(("{", "["))
     )
-    return _Builder(_json_events(text) if is_json else _yaml_events(text)).documents()
+    return documents.parse(text, is_json=is_json)
 
 
-def line_of(node: Members | Items, path: list[str]) -> int:
-    """Of the deepest part of the path that is there."""
-    line = node.line
-    for step in path:
-        if not isinstance(node, Members | Items) or step not in node.lines:
-            break
-        line, node = node.lines[step], node[step] if isinstance(node, Members) else node[int(step)]
-    return line
+def is_url(name: str) -> bool:
+    return name.lower().startswith(("https://", "http://"))
 
 
-def _yaml_events(text: str) -> Iterator[Event]:
-    if stray := yaml.reader.Reader.NON_PRINTABLE.search(text):
-        raise Fault(text.count("\n", 0, stray.start()) + 1, "This line holds a control character.")
+def fetch(url: str) -> str:
+    """No credential goes with it, so redirects are followed."""
     try:
-        for event in yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-            yield event.start_mark.line + 1 if event.start_mark else 1, event
-    except yaml.MarkedYAMLError as error:
-        line = min(error.problem_mark.line if error.problem_mark else 0, text.rstrip().count("\n"))
-        cause = "a tab cannot indent" if re.match(r" *\t", text.split("\n")[line]) else error.problem
-        if error.context_mark and error.context_mark.line != line:
-            cause = f"{cause}, {error.context} that starts at line {error.context_mark.line + 1}"
-        raise Fault(line + 1, f"This is not valid YAML: {cause}.") from None
-    except UnicodeDecodeError:
-        raise Fault(1, "This is not valid YAML: a tag has an escape that is not UTF-8.") from None
-
-
-def _json_events(text: str) -> Iterator[Event]:
-    try:
-        json.loads(text, parse_int=str)
-    except json.JSONDecodeError as error:
-        cause = f"{error.msg.removesuffix(' at')}, at column {error.colno}"
-        raise Fault(error.lineno, f"This is not valid JSON: {cause}.") from None
-    except RecursionError:
-        pass  # The builder refuses it, at the line where it gets too deep.
-    line = 1
-    for found in _JSON_TOKEN.finditer(text):
-        match token := found[0]:
-            case "\n":
-                line += 1
-            case "{":
-                yield line, yaml.MappingStartEvent(None, None, True)
-            case "[":
-                yield line, yaml.SequenceStartEvent(None, None, True)
-            case "}" | "]":
-                yield line, yaml.CollectionEndEvent()
-            case "NaN" | "Infinity" | "-Infinity":
-                raise Fault(line, f"This is not valid JSON: {token} is not a number.")
-            case _:
-                value, style = (json.loads(token), '"') if token[0] == '"' else (token, None)
-                if re.search("[\ud800-\udfff]", value):
-                    raise Fault(line, "This is not valid JSON: a string holds half of a surrogate pair.")
-                yield line, yaml.ScalarEvent(None, None, (True, True), value, style=style)
-
-
-class _Builder:
-    def __init__(self, events: Iterator[Event]) -> None:
-        self._events = events
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        """Each value, and how many values it is when written out."""
-        self._written = 0
-        self._aliased = 0
-
-    def documents(self) -> Items:
-        found = Items(1)
-        for line, event in self._events:
-            if isinstance(event, yaml.NodeEvent) and (value := self._value(line, event, 1)) is not None:
-                found.lines[str(len(found))] = line
-                found.append(value)
-        return found
-
-    def _value(self, line: int, event: Any, depth: int) -> Any:
-        if isinstance(event, yaml.AliasEvent):
-            return self._alias(line, str(event.anchor))
-        if depth > jsontext.MAX_DEPTH:
-            raise Fault(line, f"This is nested deeper than {jsontext.MAX_DEPTH} levels.")
-        if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
-            raise Fault(line, f"The tag {event.tag} means nothing here.")
-        before = self._written + self._aliased
-        self._written += 1
-        if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.style or event.tag else _plain(event.value)
-        elif isinstance(event, yaml.MappingStartEvent):
-            value = self._members(Members(line), depth)
-        else:
-            value = Items(line)
-            for item_line, item in self._children():
-                value.lines[str(len(value))] = item_line
-                value.append(self._value(item_line, item, depth + 1))
-        if event.anchor:
-            self._anchors[event.anchor] = value, self._written + self._aliased - before
-        return value
-
-    def _members(self, members: Members, depth: int) -> Members:
-        own = set()
-        for line, event in self._children():
-            if not isinstance(event, yaml.ScalarEvent):
-                raise Fault(line, "A key must be text.")
-            if (key := event.value) in own:
-                raise Fault(line, f"The key {key} appears twice.")
-            own.add(key)
-            value = self._value(*next(self._events), depth + 1)
-            if key != "<<" or event.style:
-                members[key], members.lines[key] = value, line
-                continue
-            for merged in value if isinstance(value, list) else [value]:
-                if not isinstance(merged, Members):
-                    raise Fault(line, "<< can merge only mappings.")
-                for name in [name for name in merged if name not in members]:
-                    members[name], members.lines[name] = merged[name], merged.lines[name]
-        return members
-
-    def _children(self) -> Iterator[Event]:
-        while not isinstance((child := next(self._events))[1], yaml.CollectionEndEvent):
-            yield child
-
-    def _alias(self, line: int, anchor: str) -> Any:
-        if anchor not in self._anchors:
-            raise Fault(line, f"The alias *{anchor} has no whole anchor before it.")
-        value, size = self._anchors[anchor]
-        self._aliased += size
-        if self._aliased > MAX_ALIASED_VALUES:
-            raise Fault(line, "With its aliases written out, the file is too large.")
-        return value
-
-
-def _plain(text: str) -> Any:
-    if _INTEGER.fullmatch(text):
-        return int(text)
-    return Decimal(text) if _DECIMAL.fullmatch(text) else _WORDS.get(text, text)
+        reply = api.pool(url).request(
+            "GET",
+            url,
+            headers={"Accept": documents.ACCEPT, "Accept-Encoding": "gzip"},
+            timeout=Timeout(connect=10, read=60),
+            retries=Retry(total=5, connect=0, read=0, other=0),
+        )
+    except (HTTPError, ValueError) as error:
+        raise Problem(f"{url} cannot be read: {api.cause_of(error)}.", Exit.UNAVAILABLE) from None
+    if reply.status != 200:
+        raise Problem(
+            f"{url} answered HTTP {reply.status}.", hint="If it needs a login, save it, and name the file."
+        )
+    return reply.data.decode(json.detect_encoding(reply.data), errors="replace")

@@ -8,10 +8,10 @@ import re
 from decimal import Decimal
 
 from toolbooth import money
+from toolbooth.importing.faults import Fault
 from toolbooth_cli import prices
 from toolbooth_cli.api import Json
 from toolbooth_cli.publishing.documents import Items, Members
-from toolbooth_cli.publishing.faults import Fault
 
 
 def listings_in(documents: Items) -> list[Members]:

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from toolbooth.importing.faults import Fault
 from toolbooth_cli.api import Api, Json, route
 from toolbooth_cli.problems import Exit, Problem
 from toolbooth_cli.publishing import documents, drafts
 from toolbooth_cli.publishing.documents import Members
-from toolbooth_cli.publishing.faults import Fault
 
 _CLEARED = dict.fromkeys(
     [

@@ -18,10 +18,15 @@ MOVED = {
     "toolbooth.ledger.purses": "toolbooth.lanes.purses",
     "toolbooth.moderation": "toolbooth.operations.moderation",
     "toolbooth.proofs": "toolbooth.calls.payers.proofs",
+    "toolbooth.proxy.grants": "toolbooth.vault.grants",
+    "toolbooth.proxy.injection": "toolbooth.vault.injection",
+    "toolbooth.proxy.oauth": "toolbooth.vault.oauth",
     "toolbooth.reconciliation": "toolbooth.operations.reconciliation",
     "toolbooth.rotation": "toolbooth.operations.rotation",
     "toolbooth.sweeper": "toolbooth.operations.sweeper",
     "toolbooth.topups": "toolbooth.calls.payers.topups",
+    "toolbooth_cli.publishing.faults": "toolbooth.importing.faults",
+    "toolbooth_cli.publishing.spec_schemas": "toolbooth.importing.spec_schemas",
 }
 
 

@@ -111,6 +111,8 @@ class Job(Record):
     output: Payload | None = None
     failure: Failure | None = None
     error: str | None = None
+    failed_reply: str | None = None
+    """The start of it, for the provider alone."""
 
     @property
     def key(self) -> Key:

@@ -8,9 +8,10 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, ClassVar, Generic, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar, cast
 
 from toolbooth import money
+from toolbooth.calls.exchanges import Exchange
 from toolbooth.calls.outcomes import Failure, Outcome
 from toolbooth.errors import Refusal, Unavailable
 from toolbooth.ledger.holds import Charge
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from toolbooth.calls.orders import Order
     from toolbooth.catalog.health import Counts
     from toolbooth.catalog.terms import Listing
+    from toolbooth.mcp.tools import Result
 
 MAX_WAIT_SECONDS = 60
 """How long a provider has to answer, or to say that it will call back."""
@@ -138,6 +140,11 @@ class Work(Protocol):
         """More writes for the transaction that ends the job."""
         return []
 
+    @classmethod
+    def as_content(cls, output: Any) -> "Result | None":
+        """An output as MCP's content, if it is more than JSON text."""
+        return None
+
 
 class Executor(Work, Protocol):
     callback_token: str | None = None
@@ -147,8 +154,16 @@ class Executor(Work, Protocol):
     def __init__(self, listing: "Listing") -> None:
         """Fetch whatever could be missing. Nothing is reserved yet, so a failure strands no hold."""
 
+    def prepare(self, order: "Order") -> None:
+        """Refuse an input that fits the schema, and yet cannot be sent. This too comes before reserving."""
+        return
+
     @abstractmethod
     def run(self, job: "Job", order: "Order") -> Outcome: ...
+
+    def exchange(self, job: "Job", order: "Order") -> Exchange:
+        """Run it, and tell its seller what was sent and received."""
+        return Exchange({}, None, self.run(job, order))
 
 
 Kind = TypeVar("Kind", bound=type[Billing] | type[Work])

@@ -38,6 +38,8 @@ class Succeeded:
 class Failed:
     failure: Failure
     error: str
+    reply: str | None = None
+    """The start of what the seller's server answered, masked. Only the seller is shown it."""
 
 
 @dataclass(frozen=True)

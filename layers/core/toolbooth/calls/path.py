@@ -5,7 +5,7 @@ from contextlib import suppress
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.callers import Caller
 from toolbooth.calls import idempotency, kinds, orders, timeouts
-from toolbooth.calls.executors.provider import Exchange, Provider
+from toolbooth.calls.exchanges import Exchange
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.kinds import Payer
 from toolbooth.calls.kinds import Receipt as Receipt
@@ -26,6 +26,7 @@ def call(caller: Payer | Caller, order: Order) -> Receipt:
     try:
         listing = _authorized(payer, order)
         executor = kinds.executor_for(listing)
+        executor.prepare(order)
         reserved = payer.reserve(order, listing, executor.callback_token)
     except Refusal as refusal:
         return _repeat_or_refuse(payer, order, refusal)
@@ -38,7 +39,8 @@ def trial(owner: Account, order: Order) -> tuple[Job, Listing, Exchange]:
     listing = listings.owned(owner.id, order.tool_ref)
     listing.require_not_suspended()
     orders.authorize(order, listing)
-    executor = Provider(listing)
+    executor = kinds.executor_for(listing)
+    executor.prepare(order)
     job = Trial(owner).reserve(order, listing, executor.callback_token).job
     exchange = executor.exchange(job, order)
     return _settled(job, listing, exchange.outcome), listing, exchange

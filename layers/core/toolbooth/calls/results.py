@@ -34,6 +34,12 @@ def charged_as_told(job: Job, outcome: Outcome, headers: Mapping[str, str]) -> O
         return Failed(Failure.PROVIDER_ERROR, f"The tool's {CHARGE_HEADER} header {error}.")
 
 
+def unexplained(status: int) -> Failed:
+    """The body of such an answer may be a stack trace or name the endpoint, so callers never see it."""
+    redirect = ", a redirect, which is never followed" if 300 <= status < 400 else ""
+    return Failed(Failure.PROVIDER_ERROR, f"The tool failed: it answered HTTP {status}{redirect}.")
+
+
 def timed_out(job: Job) -> Failed:
     allowed, usual = job.timeout_seconds, job.usual_timeout_seconds
     if not job.accepted:

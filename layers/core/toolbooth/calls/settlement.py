@@ -108,6 +108,7 @@ def _finished(job: Job, result: Result) -> Job:
         status="timeout" if result.failure in _TIMEOUTS else "failed",
         failure=result.failure,
         error=result.error[:MAX_ERROR_LENGTH],
+        failed_reply=result.reply,
         charge=_charge(job, settings().caller_fault_percent if charged else 0),
     )
 

@@ -6,18 +6,21 @@ from typing import Any
 from toolbooth import ids, jsontext
 from toolbooth.accounts import accounts
 from toolbooth.accounts.accounts import Account
-from toolbooth.catalog import listings, pulse, schemas
+from toolbooth.catalog import fixing, listings, pulse, schemas
 from toolbooth.catalog.listings import Alias
 from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Conflict, Invalid
+from toolbooth.rest import operations, requests
+from toolbooth.rest.operations import Operation
 from toolbooth.storage import writes
 from toolbooth.vault import sealing
 
 MAX_EXAMPLES_BYTES = 16 * 1024
+MAX_FIXED_BYTES = 16 * 1024
+MAX_OPERATION_BYTES = 64 * 1024
 
 Changes = Mapping[str, Any]
-"""Fields of `Terms`, with schemas and examples as values and not yet text, `endpoint_secret` and
-`visibility`."""
+"""Fields of `Terms`, with its JSON still as values and not text; and `endpoint_secret` and `visibility`."""
 
 
 def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) -> Listing:
@@ -31,7 +34,7 @@ def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) 
         revision=listing_id,
         **_stored(terms),
     )
-    listing = _checked(listing, terms)
+    listing = _guarded(_checked(listing, terms), terms, before=None)
     taken = Conflict(
         f"You already have a tool named {slug}. Change it with PATCH.", code="slug_taken", field="slug"
     )
@@ -50,7 +53,9 @@ def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) 
 
 def change(listing: Listing, changes: Changes, *, dry_run: bool = False) -> Listing:
     changed = listing.but(**_stored(changes))
-    keeps_secret = listing.sealed_secret and "endpoint_secret" not in changes
+    if changed.rest or changed.mcp_tool:  # Only a provider's requests are signed.
+        changed = changed.but(sealed_secret=None)
+    keeps_secret = changed.sealed_secret and "endpoint_secret" not in changes
     if keeps_secret and changed.secret_binding != listing.secret_binding:
         raise Invalid(
             "The stored secret was saved for another origin. Send endpoint_secret again with the new "
@@ -58,7 +63,7 @@ def change(listing: Listing, changes: Changes, *, dry_run: bool = False) -> List
             code="secret_required",
             field="endpoint_secret",
         )
-    changed = _checked(changed, changes)
+    changed = _guarded(_checked(changed, changes), changes, before=listing)
     return changed if dry_run else revise(changed)
 
 
@@ -86,10 +91,19 @@ def _stored(changes: Changes) -> dict[str, Any]:
     for field in ("input_schema", "output_schema"):
         if stored.get(field) is not None:
             stored[field] = schemas.checked(stored[field], field)
-    if stored.get("examples") is not None:
-        stored["examples"] = jsontext.dumps(stored["examples"])
-        if len(stored["examples"].encode()) > MAX_EXAMPLES_BYTES:
-            raise Invalid("examples is larger than the limit of 16 KB.", field="examples")
+    if stored.get("rest") is not None:
+        stored["rest"] = stored["rest"].model_dump(exclude_defaults=True)
+    for field in {"auth", "fixed"} & stored.keys():
+        stored[field] = stored[field] or None
+    for field, most in (
+        ("examples", MAX_EXAMPLES_BYTES),
+        ("fixed", MAX_FIXED_BYTES),
+        ("rest", MAX_OPERATION_BYTES),
+    ):
+        if stored.get(field) is not None:
+            stored[field] = jsontext.dumps(stored[field])
+            if len(stored[field].encode()) > most:
+                raise Invalid(f"{field} is larger than the limit of {most // 1024} KB.", field=field)
     return stored
 
 
@@ -114,7 +128,54 @@ def _checked(listing: Listing, changes: Changes) -> Listing:
             f"min_timeout_seconds is above the default of {listing.usual_seconds}.",
             field="min_timeout_seconds",
         )
+    listing = _with_its_executor(listing, changes)
     if "endpoint_secret" not in changes:
         return listing
     secret = changes["endpoint_secret"]
     return listing.but(sealed_secret=sealing.seal(secret, binding) if secret else None)
+
+
+def _with_its_executor(listing: Listing, changes: Changes) -> Listing:
+    if listing.rest and listing.mcp_tool:
+        raise Invalid("Give rest or mcp_tool, and not both.", field="mcp_tool")
+    executor = "rest" if listing.rest else "mcp" if listing.mcp_tool else None
+    if changes.keys() & {"rest", "mcp_tool"}:
+        listing = listing.but(executor=executor)
+    if executor is None:
+        if listing.auth or listing.fixed:
+            field = "auth" if listing.auth else "fixed"
+            raise Invalid(f"{field} is only for a tool that has rest or mcp_tool.", field=field)
+        return listing
+    if changes.get("endpoint_secret"):
+        raise Invalid(
+            "Only a provider's requests are signed. Name a credential, in auth.", field="endpoint_secret"
+        )
+    if listing.rest and "?" in listing.endpoint_url:
+        raise Invalid("endpoint_url must have no query. Put it in rest.path.", field="endpoint_url")
+    if changes.keys() & {"auth", "endpoint_url"}:
+        for attachment in listing.auth or []:
+            attachment.require_usable(listing.account_id, listing.secret_binding.origin)
+    if not listing.fixed:
+        return listing
+    fixed = jsontext.loads(listing.fixed)
+    if listing.rest:
+        _require_placed(operations.stored(listing.rest), fixed)
+    shown = fixing.hidden(jsontext.loads(listing.input_schema), fixed)
+    return listing.but(input_schema=schemas.checked(shown, "input_schema"))
+
+
+def _require_placed(operation: Operation, fixed: Mapping[str, Any]) -> None:
+    """Or else every call would be refused, for what no caller can mend."""
+    samples = {field: "x" for field, each in operation.placements.items() if each.place == "path"}
+    try:
+        requests.build(operation, samples, fixed, ())
+    except Invalid as error:
+        raise Invalid(error.message.replace("The input", "What is fixed"), field="fixed") from None
+
+
+def _guarded(listing: Listing, changes: Changes, *, before: Listing | None) -> Listing:
+    """A credential is opened to everyone only by a request that says so."""
+    known = {each.credential_id for each in (before and before.auth) or []}
+    is_new = any(each.credential_id not in known for each in listing.auth or [])
+    is_unsaid = "visibility" not in changes and listing.shared_with is None
+    return listing.but(shared_with={}) if is_new and is_unsaid else listing

@@ -7,6 +7,7 @@ from toolbooth.errors import Forbidden
 from toolbooth.outbound import addresses
 from toolbooth.storage.indexes import CROSS, LIST
 from toolbooth.storage.records import Filing, Key, Record, Value
+from toolbooth.vault.keyrings import Attachment
 from toolbooth.vault.sealing import Binding
 
 MAX_TIMEOUT_SECONDS = 3600
@@ -38,6 +39,13 @@ class Terms(Value):
     action_class: ActionClass | None = None
     price_is_maximum: bool = False
     """Its provider may report a lower charge."""
+    rest: str | None = None
+    """An operation of the API at `endpoint_url`, as JSON text."""
+    mcp_tool: str | None = None
+    """Or else the name of a tool of the MCP server there."""
+    auth: list[Attachment] | None = None
+    fixed: str | None = None
+    """The values of the fields that callers cannot set, as JSON text."""
 
     @property
     def longest_seconds(self) -> int:

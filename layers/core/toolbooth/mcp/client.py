@@ -6,7 +6,8 @@ from collections import OrderedDict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
+from urllib.parse import urlencode
 
 from toolbooth import clock, jsontext
 from toolbooth.errors import BadGateway, GatewayTimeout
@@ -14,6 +15,7 @@ from toolbooth.mcp import mirroring, protocol, sessions, vetting
 from toolbooth.mcp.tools import Result, Tool
 from toolbooth.mcp.transport import Answer, Transport
 from toolbooth.outbound.client import TimedOut, Undelivered
+from toolbooth.vault.keyrings import Keyring
 
 MAX_TOOLS = 500
 MAX_PAGES = 100
@@ -28,6 +30,12 @@ class Remote:
     headers: Mapping[str, str] = field(repr=False, hash=False)
     owner: str = ""
     """Is never sent. Two owners share no session, in which a server may keep what one of them did."""
+
+    @classmethod
+    def with_keys(cls, url: str, keyring: Keyring, owner: str) -> Self:
+        if keyring.query:
+            url = url.partition("#")[0] + ("&" if "?" in url else "?") + urlencode(keyring.query)
+        return cls(url, dict(keyring.headers), owner)
 
 
 @dataclass
@@ -49,33 +57,37 @@ def list_tools(remote: Remote, *, seconds: float, afresh: bool = False) -> list[
     """The first `MAX_TOOLS` that are well formed."""
     known = _recall(remote)
     if afresh or clock.now_ms() >= known.fresh_until_ms:
-        with _reaching(remote, seconds) as transport:
-            _refresh(known, transport)
+        with _as_refusals():
+            _refresh(known, Transport(remote.url, remote.headers, seconds))
     return known.tools()
 
 
 def call_tool(remote: Remote, name: str, arguments: dict[str, Any], *, seconds: float) -> Result:
-    known = _recall(remote)
-    with _reaching(remote, seconds) as transport:
-        mirrored = _mirrored(known, name, arguments)
-        params = {"name": name, "arguments": arguments}
-        answer = known.link.request(transport, "tools/call", params, mirrored)
-        if _lacked_headers(answer):
-            _refresh(known, transport)
-            if (corrected := _mirrored(known, name, arguments)) != mirrored:
-                answer = known.link.request(transport, "tools/call", params, corrected)
-        if answer.result is not None:
-            return vetting.result(answer.result)
-        # With no id and a failing status, it is the server's front door that refuses, and not the tool.
-        if answer.error is not None and (answer.status == 200 or answer.is_addressed):
-            return vetting.error(answer.error)
+    with _as_refusals():
+        answer = send_call(remote, name, arguments, seconds=seconds)
+    return vetting.error(answer.error or {}) if answer.result is None else vetting.result(answer.result)
+
+
+def send_call(remote: Remote, name: str, arguments: dict[str, Any], *, seconds: float) -> Answer:
+    """The answer has a result or the tool's error, and is not yet vetted. Any other raises `Undelivered`."""
+    known, transport = _recall(remote), Transport(remote.url, remote.headers, seconds)
+    mirrored = _mirrored(known, name, arguments)
+    params = {"name": name, "arguments": arguments}
+    answer = known.link.request(transport, "tools/call", params, mirrored)
+    if _lacked_headers(answer):
+        _refresh(known, transport)
+        if (corrected := _mirrored(known, name, arguments)) != mirrored:
+            answer = known.link.request(transport, "tools/call", params, corrected)
+    # With no id and a failing status, it is the server's front door that refuses, and not the tool.
+    if answer.result is None and (answer.error is None or not (answer.status == 200 or answer.is_addressed)):
         raise sessions.unusable(answer, "tools/call")
+    return answer
 
 
 @contextmanager
-def _reaching(remote: Remote, seconds: float) -> Iterator[Transport]:
+def _as_refusals() -> Iterator[None]:
     try:
-        yield Transport(remote.url, remote.headers, seconds)
+        yield
     except Undelivered as cause:
         kind = GatewayTimeout if isinstance(cause, TimedOut) else BadGateway
         raise kind(f"The MCP server {cause}.") from None

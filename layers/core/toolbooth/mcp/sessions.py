@@ -52,6 +52,14 @@ class _Session:
         return bool((self.id and answer.status == 404) or _ABOUT_THE_SESSION.search(answer.body))
 
 
+class Unusable(Undelivered):
+    """The server answered, but not as the protocol has it."""
+
+    def __init__(self, message: str, answer: Answer) -> None:
+        super().__init__(message)
+        self.answer = answer
+
+
 class Link:
     """To one server. Threads share it, and so its session."""
 
@@ -84,19 +92,21 @@ class Link:
             self._starting.release()
 
 
-def unusable(answer: Answer, method: str) -> Undelivered:
+def unusable(answer: Answer, method: str) -> Unusable:
+    return Unusable(_fault(answer, method), answer)
+
+
+def _fault(answer: Answer, method: str) -> str:
     """Quotes nothing of the server's but numbers, since its words may repeat the address or a credential."""
     if answer.status in (401, 403):
-        return Undelivered(f"refused access (HTTP {answer.status}): check its credential")
+        return f"refused access (HTTP {answer.status}): check its credential"
     if 300 <= answer.status < 400:
-        return Undelivered(
-            f"redirected (HTTP {answer.status}), which is not followed: give its final address"
-        )
+        return f"redirected (HTTP {answer.status}), which is not followed: give its final address"
     if answer.status >= 400:
-        return Undelivered(f"answered {method} with HTTP {answer.status}")
+        return f"answered {method} with HTTP {answer.status}"
     if answer.error and type(code := answer.error.get("code")) is int and abs(code) < 10**6:
-        return Undelivered(f"answered {method} with JSON-RPC error {code}")
-    return Undelivered(f"sent no valid response to {method}")
+        return f"answered {method} with JSON-RPC error {code}"
+    return f"sent no valid response to {method}"
 
 
 def _discover(transport: Transport) -> _Session | None:

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import urljoin
 
@@ -35,6 +35,8 @@ class Answer:
     """The response to our request, or else empty."""
     body: bytes = b""
     """Unless it was a stream."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """By lower-case name."""
 
     @property
     def is_addressed(self) -> bool:
@@ -84,10 +86,11 @@ class Transport:
             session_id = _header(stream, "mcp-session-id") or None
             if session_id and not _SESSION_ID.fullmatch(session_id):
                 raise Undelivered("sent a session id that cannot be used")
+            theirs = {name.lower(): value for name, value in stream.headers.items()}
             if not _has_events(stream):
                 body = b"".join(self._chunks(stream))
                 found = (message for message in _messages(body) if _responds(message, request_id))
-                return Answer(stream.status, session_id, next(found, {}), body)
+                return Answer(stream.status, session_id, next(found, {}), body, theirs)
             if method == "initialize" and session_id:
                 headers = {**headers, "Mcp-Session-Id": session_id}
             response, last_event = self._listen(stream, request_id, headers)
@@ -101,7 +104,7 @@ class Transport:
                     break
                 response, later_event = self._listen(rest, request_id, headers)
                 last_event = later_event or last_event
-        return Answer(stream.status, session_id, response)
+        return Answer(stream.status, session_id, response, headers=theirs)
 
     def tell(self, message: dict[str, Any], headers: Mapping[str, str]) -> None:
         """Send a notification or a response. A server that minds says so at the next request."""

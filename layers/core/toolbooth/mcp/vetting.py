@@ -34,6 +34,8 @@ def tool(given: Any) -> Tool | None:
         _typed(given, description=str).get("description", ""),
         schemas.of_object(given.get("inputSchema")),
         _typed(given.get("annotations"), **_ANNOTATIONS),
+        _typed(given, title=str).get("title", ""),
+        _typed(given, outputSchema=dict).get("outputSchema"),
     )
 
 

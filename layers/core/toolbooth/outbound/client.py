@@ -15,7 +15,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from email.utils import parsedate_to_datetime
 from functools import cache, partial
 from ipaddress import ip_address
@@ -152,7 +152,11 @@ class Client:
             target = addresses.parse(url)
         except Invalid:
             raise Undelivered("has an address that is not allowed") from None
-        request = Request(method, target, [("Accept-Encoding", "gzip"), *headers.items()], body)
+        request = Request(method, target, list(headers.items()), body)
+        return self.fetch(request, timeout_seconds=timeout_seconds, max_reply_bytes=max_reply_bytes)
+
+    def fetch(self, request: Request, *, timeout_seconds: float, max_reply_bytes: int) -> Reply:
+        request = replace(request, headers=[("Accept-Encoding", "gzip"), *request.headers])
         stream = self.open(request, silence_seconds=timeout_seconds, total_seconds=timeout_seconds)
         content = bytearray()
         for chunk in stream.chunks(decoded=True):
@@ -282,4 +286,4 @@ def _left(deadline: float) -> float:
 
 
 _client = Client()
-send, open = _client.send, _client.open
+send, fetch, open = _client.send, _client.fetch, _client.open

@@ -3,10 +3,10 @@
 from toolbooth.errors import Invalid
 from toolbooth.outbound import addresses
 from toolbooth.proxy import upstreams
-from toolbooth.proxy.grants import Grant
 from toolbooth.proxy.upstreams import Custom, Upstream
 from toolbooth.vault import credentials
 from toolbooth.vault.credentials import Credential
+from toolbooth.vault.grants import Grant
 
 
 def create(

@@ -27,17 +27,18 @@ from toolbooth.jsontext import MEGABYTE
 from toolbooth.metering.replies import Watcher
 from toolbooth.outbound import client
 from toolbooth.outbound.client import Stream, Undelivered
-from toolbooth.proxy import admission, classes, costs, delivery, injection, oauth, replays
+from toolbooth.proxy import admission, classes, costs, delivery, replays
 from toolbooth.proxy.access import Connection, Visitor
 from toolbooth.proxy.costs import Cost, Estimate
 from toolbooth.proxy.delivery import Answer
 from toolbooth.proxy.inbound import Inbound
-from toolbooth.proxy.injection import Injection
 from toolbooth.proxy.links import Links
 from toolbooth.settings import settings
 from toolbooth.storage import aws, writes
 from toolbooth.storage.writes import Write
 from toolbooth.telemetry import logger
+from toolbooth.vault import injection, oauth
+from toolbooth.vault.injection import Injection
 from toolbooth.vault.redaction import Redactor
 
 MAX_BODY_BYTES = 4 * MEGABYTE

@@ -15,21 +15,10 @@ from toolbooth.paging import Page, Position
 from toolbooth.settings import settings
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record, Value
+from toolbooth.vault.connections import Auth as Auth
 from toolbooth.vault.credentials import Credential
 
 _FOLDER = Path(__file__).with_name("providers")
-
-
-class Auth(Value):
-    """How the secret is sent."""
-
-    type: Literal["bearer", "header", "basic", "query", "oauth2"]
-    name: str | None = None
-    prefix: str = ""
-    also: str | None = None
-    """A second header, which gets the bare secret."""
-    token_url: str | None = None
-    client_auth: Literal["body", "basic"] = "body"
 
 
 class Rule(Value):
@@ -63,6 +52,10 @@ class Upstream(Value):
     source: str | None = None
     note: str | None = None
 
+    @property
+    def is_custom(self) -> bool:
+        return isinstance(self, Custom)
+
     def base(self, credential: Credential) -> Target:
         """Where this credential's calls go. It raises unless the secret was saved for that place."""
         if credential.provider not in (None, self.slug):
@@ -70,7 +63,7 @@ class Upstream(Value):
         usual = addresses.parse(self.base_url) if self.base_url else None
         if credential.origin is None:
             # A custom provider can be made again with another URL, so its name alone proves nothing.
-            if usual is None or isinstance(self, Custom):
+            if usual is None or self.is_custom:
                 raise _unfit(f"must name the origin of {self.slug}. Save its secret again, with `origin`")
             return usual
         saved = addresses.parse(credential.origin)
@@ -86,7 +79,7 @@ class Upstream(Value):
             target.host == "localhost" or (address and address.is_loopback)
         )
         listed = any(fnmatchcase(target.authority, pattern) for pattern in self.hosts)
-        return listed or bool(stand_in and not isinstance(self, Custom))
+        return listed or bool(stand_in and not self.is_custom)
 
 
 class Custom(Upstream, Record):

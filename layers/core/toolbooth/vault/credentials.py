@@ -1,5 +1,6 @@
 """Credentials: an owner's secrets for other services. No route gives one back."""
 
+import time
 from typing import Any, Self
 
 from toolbooth import clock, ids
@@ -11,6 +12,9 @@ from toolbooth.storage.records import Filing, Key, Record, discard_after
 from toolbooth.storage.writes import Write
 from toolbooth.vault import sealing
 from toolbooth.vault.sealing import Binding
+
+CACHE_SECONDS = 3.0
+MAX_CACHED = 512
 
 
 class Credential(Record):
@@ -69,6 +73,9 @@ class AccessToken(Record):
         )
 
 
+_cache: dict[Key, tuple[float, Credential, AccessToken | None]] = {}
+
+
 def access_key(account_id: str, credential_id: str) -> Key:
     return Key(f"ACCOUNT#{account_id}", f"ACCESS#{credential_id}")
 
@@ -87,6 +94,7 @@ def replace(
     """Where a secret may go changes only together with the secret, or "write-only" would mean nothing."""
     credential = _filled(old, secret, name or old.name, provider, origin)
     writes.commit(writes.put(credential, when=writes.PRESENT, otherwise=_missing()))
+    _cache.pop(credential.key, None)
     return credential
 
 
@@ -95,6 +103,7 @@ def delete(account_id: str, credential_id: str) -> None:
         writes.delete(key(account_id, credential_id), otherwise=_missing()),
         writes.delete(access_key(account_id, credential_id), when=""),
     )
+    _cache.pop(key(account_id, credential_id), None)
 
 
 def get(account_id: str, credential_id: str) -> Credential:
@@ -102,6 +111,20 @@ def get(account_id: str, credential_id: str) -> Credential:
     if credential is None:
         raise _missing()
     return credential
+
+
+def recent(account_id: str, credential_id: str) -> tuple[Credential, AccessToken | None]:
+    """With its access token, both still sealed, as they were at most a few seconds ago."""
+    own, access = key(account_id, credential_id), access_key(account_id, credential_id)
+    known = _cache.get(own)
+    if known is None or time.monotonic() >= known[0]:
+        batch = table.Batch([own, access])
+        if (credential := batch.get(Credential, own)) is None:
+            raise _missing()
+        if len(_cache) >= MAX_CACHED:
+            _cache.clear()
+        known = _cache[own] = (time.monotonic() + CACHE_SECONDS, credential, batch.get(AccessToken, access))
+    return known[1:]
 
 
 def page(account_id: str, position: Position) -> Page[Credential]:

@@ -4,20 +4,21 @@ import json
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
 from urllib.parse import quote, quote_plus
 
 SHORTEST = 6
 """Masking anything shorter would damage replies that only happen to hold it."""
 
+_ESCAPING = (b"\\", b"%", b"&", b"\0")
+_ENTITIES = {"&": "amp", "<": "lt", ">": "gt", '"': "quot", "'": "apos"}
+
 
 class Redactor:
     def __init__(self, secrets: Iterable[str]) -> None:
-        spellings = {
-            spelling.encode()
-            for secret in secrets
-            if len(secret) >= SHORTEST
-            for spelling in _spellings(secret)
-        }
+        self._secrets = [secret for secret in secrets if len(secret) >= SHORTEST]
+        spellings = {spelling.encode() for secret in self._secrets for spelling in _spellings(secret)}
         self._spellings = sorted(spellings, key=len, reverse=True)
 
     def whole(self, data: bytes) -> bytes:
@@ -27,6 +28,26 @@ class Redactor:
             else:
                 data = data.replace(spelling, b"*" * len(spelling))
         return data
+
+    def thoroughly(self, data: bytes) -> bytes:
+        """For a reply that we will decode. Any of the secret's characters may be escaped, or be UTF-16."""
+        data = self.whole(data)
+        if any(sign in data for sign in _ESCAPING):
+            for secret in self._secrets:
+                if not secret.isdigit() or b"\0" in data:
+                    data = re.sub(_escaped(secret), lambda found: re.sub(rb"[^\0]", b"*", found[0]), data)
+        return data
+
+    def value(self, value: Any) -> Any:
+        """A JSON value, with each of its strings masked."""
+        match value:
+            case str() if self._secrets:
+                return self.thoroughly(value.encode()).decode()
+            case dict():
+                return {self.value(name): self.value(member) for name, member in value.items()}
+            case list():
+                return [self.value(member) for member in value]
+        return value
 
     def text(self, text: str) -> str:
         return self.whole(text.encode("latin-1", errors="replace")).decode("latin-1")
@@ -49,6 +70,19 @@ def _start_of_ending(data: bytes, spelling: bytes) -> int:
     while at >= 0 and not spelling.startswith(data[at:]):
         at = data.find(spelling[0], at + 1)
     return len(data) if at < 0 else at
+
+
+@lru_cache(maxsize=64)
+def _escaped(secret: str) -> bytes:
+    """A pattern for it as JSON, a URL or HTML may spell it."""
+    patterns = []
+    for character in secret:
+        code, percent = ord(character), "".join(f"%{byte:02x}" for byte in character.encode())
+        numbered = rf"(?i:\\{{1,4}}u{code:04x}|{percent}|&#0{{0,4}}{code};|&#x0{{0,4}}{code:x};)"
+        others = [] if character.isalnum() else [rf"\\{{1,4}}{re.escape(character)}"]
+        others += [f"&{_ENTITIES[character]};"] if character in _ENTITIES else []
+        patterns.append(f"(?:{'|'.join([numbered, *others, re.escape(character)])})")
+    return r"\x00{0,3}".join(patterns).encode()
 
 
 def _spellings(secret: str) -> Iterator[str]:

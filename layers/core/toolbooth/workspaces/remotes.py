@@ -52,7 +52,7 @@ def offer(account_id: str, server: RemoteServer, *, afresh: bool = False) -> Off
     try:
         remote, redactor = _connect(account_id, server)
         listed = [
-            Tool(**_redacted(asdict(tool), redactor))
+            Tool(**redactor.value(asdict(tool)))
             for tool in client.list_tools(remote, seconds=LIST_SECONDS, afresh=afresh)
         ]
     except Refusal as refusal:
@@ -94,7 +94,7 @@ def call(
     except (BadGateway, GatewayTimeout) as error:
         kind = Failure.PROVIDER_TIMEOUT if isinstance(error, GatewayTimeout) else Failure.PROVIDER_ERROR
         return settle(job, Failed(kind, redactor.text(error.message)))
-    return settle(job, Succeeded(jsontext.dumps(_redacted(asdict(replace(result, meta={})), redactor))))
+    return settle(job, Succeeded(jsontext.dumps(redactor.value(asdict(replace(result, meta={}))))))
 
 
 def result_of(job: Job) -> Result:
@@ -121,14 +121,3 @@ def _connect(account_id: str, server: RemoteServer) -> tuple[Remote, Redactor]:
         raise Invalid(f"The secret of the server {server.name} has a character that a header cannot hold.")
     headers = {server.header: secret} if server.header else {"Authorization": f"Bearer {secret}"}
     return Remote(server.url, headers, owner=account_id), Redactor([secret])
-
-
-def _redacted(value: Any, redactor: Redactor) -> Any:
-    match value:
-        case str():
-            return redactor.whole(value.encode()).decode()
-        case dict():
-            return {_redacted(name, redactor): _redacted(member, redactor) for name, member in value.items()}
-        case list():
-            return [_redacted(member, redactor) for member in value]
-    return value

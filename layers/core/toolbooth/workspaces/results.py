@@ -11,6 +11,7 @@ from toolbooth.mcp.tools import Result, Tool
 
 SEPARATOR = "__"
 
+_HINTS = {"reads": {"readOnlyHint": True}, "destruction": {"destructiveHint": True}}
 _ADVICE = {
     "budget_exceeded": "Do not retry now. Tell the user, or use a cheaper tool.",
     "insufficient_funds": "Do not retry. Tell the user that the account needs credit.",
@@ -25,8 +26,10 @@ def tool_of(listing: Listing) -> Tool:
     if is_wrapped(listing):
         shared = {name: schema.pop(name) for name in ("$defs", "definitions") if name in schema}
         schema = {"properties": {"input": schema}, "required": ["input"], **shared}
-    description = f"{listing.description} (${money.format_usd(listing.price_micros)} a call)"
+    price = f"{'up to ' * listing.price_is_maximum}${money.format_usd(listing.price_micros)}"
+    description = f"{listing.description} ({price} a call)"
     hints = {"readOnlyHint": True, "openWorldHint": False} if listing.is_builtin else {}
+    hints |= _HINTS.get(listing.action_class or "", {})
     return Tool(
         name_of(listing.ref), description, {**schema, "type": "object"}, {"title": listing.name, **hints}
     )
@@ -48,7 +51,8 @@ def of_job(job: Job) -> Result:
         return Result.failure(f"{job.error} It cost ${money.format_usd(job.charge.micros)}.")
     output = job.output.load()
     value = jsontext.loads(output)
-    return Result([protocol.text(output)], value if isinstance(value, dict) else None)
+    plain = Result([protocol.text(output)], value if isinstance(value, dict) else None)
+    return job.work.as_content(value) or plain
 
 
 def of_value(value: dict[str, Any], *, is_error: bool = False) -> Result:

@@ -2,32 +2,28 @@
 
 import hashlib
 import hmac
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Self
 
 from toolbooth import clock, ids, jsontext
+from toolbooth.calls import exchanges, reasons
+from toolbooth.calls.exchanges import Exchange as Exchange
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.kinds import EXECUTORS, Executor
 from toolbooth.calls.orders import Order
-from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Accepted, Failed, Failure, Outcome
-from toolbooth.calls.results import MAX_OUTPUT_BYTES, charged_as_told, checked_output, timed_out
+from toolbooth.calls.outcomes import Accepted, Failed, Failure, Outcome
+from toolbooth.calls.results import MAX_OUTPUT_BYTES, charged_as_told, checked_output, timed_out, unexplained
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS, Listing
 from toolbooth.errors import Invalid
 from toolbooth.outbound import client
 from toolbooth.outbound.client import Reply
 from toolbooth.vault import sealing, vendor_tokens
+from toolbooth.vault.redaction import Redactor
 from toolbooth.vault.vendor_tokens import Signer
 
 _PROVIDERS_OWN_4XX = {401, 403, 404, 405, 408, 429}
 """These say that the endpoint is misconfigured or busy, which no caller can help."""
-
-
-@dataclass(frozen=True)
-class Exchange:
-    headers: dict[str, str]
-    reply: Reply | None
-    outcome: Outcome
 
 
 @dataclass(frozen=True)
@@ -96,7 +92,15 @@ def invoke(job: Job, order: Order, listing: Listing, keys: Keys) -> Exchange:
         return Exchange(headers, None, timed_out(job))
     except client.Undelivered as error:
         return Exchange(headers, None, Failed(Failure.PROVIDER_ERROR, f"The tool's server {error}."))
-    return Exchange(headers, reply, charged_as_told(job, _outcome(reply, listing), reply.headers))
+    outcome = charged_as_told(job, _outcome(reply, listing), reply.headers)
+    if isinstance(outcome, Failed):  # A page of debugging may quote the request, or the provider's settings.
+        redactor = Redactor([keys.endpoint_secret or "", keys.callback_token, vendor_token])
+        start = redactor.whole(reply.body)
+        outcome = exchanges.quoting(
+            replace(outcome, error=redactor.whole(outcome.error.encode()).decode()),
+            replace(reply, body=start),
+        )
+    return Exchange(headers, reply, outcome)
 
 
 def _outcome(reply: Reply, listing: Listing) -> Outcome:
@@ -112,19 +116,6 @@ def _outcome(reply: Reply, listing: Listing) -> Outcome:
         return Accepted(None)
     if 400 <= reply.status < 500 and reply.status not in _PROVIDERS_OWN_4XX:
         return Failed(
-            Failure.REJECTED_INPUT, _message(reply) or f"The tool refused the input ({reply.status})."
+            Failure.REJECTED_INPUT, reasons.of(reply.body) or f"The tool refused the input ({reply.status})."
         )
-    # The body of any other answer may be a stack trace or name the endpoint, so callers never see it.
-    redirect = ", a redirect, which is never followed" if 300 <= reply.status < 400 else ""
-    return Failed(Failure.PROVIDER_ERROR, f"The tool failed: it answered HTTP {reply.status}{redirect}.")
-
-
-def _message(reply: Reply) -> str:
-    members = jsontext.members(reply.body)
-    message = members.get("error") or members.get("message") or members.get("detail")
-    if isinstance(message, dict):
-        message = message.get("message", message)
-    if message is not None:
-        return jsontext.as_text(message)
-    text = reply.body[: 4 * MAX_ERROR_LENGTH].decode(errors="replace").strip()
-    return "" if text.startswith("<") else text
+    return unexplained(reply.status)

@@ -5,10 +5,10 @@ from base64 import b64encode
 from dataclasses import dataclass, field
 
 from toolbooth.errors import Invalid
-from toolbooth.proxy import oauth
-from toolbooth.proxy.access import Connection
-from toolbooth.proxy.inbound import Pairs
-from toolbooth.vault import sealing
+from toolbooth.vault import oauth, sealing
+from toolbooth.vault.connections import Connection
+
+Pairs = list[tuple[str, str]]
 
 _PLACEHOLDER = re.compile(r".?|x+|x-oauth-basic|api[-_]?(token|key)|unused|blank|nopass", re.IGNORECASE)
 _KEY = re.compile(r"[rs]k_\w{8,}|key-\w{8,}")

@@ -11,12 +11,12 @@ from urllib.parse import parse_qsl, quote_plus, urlencode
 from toolbooth import clock, jsontext
 from toolbooth.errors import BadGateway, Refusal, Unavailable
 from toolbooth.outbound import client
-from toolbooth.proxy.access import Connection
-from toolbooth.proxy.grants import Grant
 from toolbooth.storage import table, writes
 from toolbooth.storage.writes import Stale
 from toolbooth.vault import credentials, sealing
+from toolbooth.vault.connections import Connection
 from toolbooth.vault.credentials import AccessToken, Credential
+from toolbooth.vault.grants import Grant
 
 REFRESH_SECONDS = 15
 LEASE_MS = 30 * clock.SECOND

@@ -1,10 +1,10 @@
-"""A schema of an OpenAPI document, rewritten as a JSON Schema that stands alone."""
+"""A schema of an OpenAPI document, rewritten whole as a JSON Schema that stands alone."""
 
 from typing import Any, Literal
 from urllib.parse import unquote
 
 from toolbooth import jsontext
-from toolbooth_cli.api import Json
+from toolbooth.importing.offers import Json
 
 MAX_SUBSCHEMAS = 5000
 
@@ -16,7 +16,7 @@ _HOLD_SCHEMAS = {
 }
 _NAME_SCHEMAS = {"properties", "patternProperties", "dependentSchemas"}
 _DROPPED = {"$id", "$schema", "$defs", "definitions", "nullable", "discriminator", "xml", "externalDocs"}
-_ANNOTATIONS = {
+ANNOTATIONS = {
     "title",
     "description",
     "default",
@@ -39,7 +39,7 @@ def resolved(spec: Json, node: Any) -> Json:
             raise Unusable("a part of it that must be a mapping is not one")
         if "$ref" not in node:
             return node
-        node = _target(spec, node["$ref"])
+        node = target(spec, node["$ref"])
     raise Unusable("its $refs go round in a circle")
 
 
@@ -50,7 +50,7 @@ def standalone(spec: Json, schema: Any, *, absent: Literal["readOnly", "writeOnl
     definitions: Json = {}
     while pending := [reference for reference, name in rewriter.recurring.items() if name not in definitions]:
         name = rewriter.recurring[pending[0]]
-        definitions[name] = rewriter.rewritten(_target(spec, pending[0]), (pending[0],), depth=1)
+        definitions[name] = rewriter.rewritten(target(spec, pending[0]), (pending[0],), depth=1)
     whole = root if isinstance(root, dict) else {"allOf": [root]}
     return whole | ({"$defs": definitions} if definitions else {})
 
@@ -91,32 +91,32 @@ class _Rewriter:
                     if isinstance(each, dict) and each.get(self._absent)
                 ]
                 schema["required"] = [name for name in required if name not in marked]
-        return _or_null(schema) if node.get("nullable") is True else schema
+        return or_null(schema) if node.get("nullable") is True else schema
 
     def _referred(self, reference: Any, within: tuple[str, ...], depth: int) -> Any:
-        target = _target(self._spec, reference)
+        found = target(self._spec, reference)
         if reference in within or reference in self.recurring:
             return {
                 "$ref": f"#/$defs/{self.recurring.setdefault(reference, f'schema{len(self.recurring) + 1}')}"
             }
-        return self.rewritten(target, (*within, reference), depth + 1)
+        return self.rewritten(found, (*within, reference), depth + 1)
 
-    def _joined(self, target: Any, siblings: Json) -> Json:
+    def _joined(self, found: Any, siblings: Json) -> Json:
         if str(self._spec["openapi"]).startswith("3.0"):  # There, no rule beside a reference counts.
-            siblings = {keyword: value for keyword, value in siblings.items() if keyword in _ANNOTATIONS}
-        if isinstance(target, dict) and siblings.keys() <= _ANNOTATIONS:
-            return target | siblings
-        return {"allOf": [target, siblings]}
+            siblings = {keyword: value for keyword, value in siblings.items() if keyword in ANNOTATIONS}
+        if isinstance(found, dict) and siblings.keys() <= ANNOTATIONS:
+            return found | siblings
+        return {"allOf": [found, siblings]}
 
 
-def _or_null(schema: Json) -> Json:
+def or_null(schema: Json) -> Json:
     if isinstance(schema.get("type"), str) and not schema.keys() & {"enum", "allOf", "anyOf", "oneOf", "not"}:
         return schema | {"type": [schema["type"], "null"]}
     return {"anyOf": [schema, {"type": "null"}]}
 
 
-def _target(spec: Json, reference: Any) -> Any:
-    if not isinstance(reference, str) or not reference.startswith("#/"):
+def target(spec: Json, reference: Any) -> Any:
+    if not isinstance(reference, str) or reference.partition("/")[0] != "#":
         raise Unusable(f"its $ref {reference} points outside the document")
     node: Any = spec
     try:

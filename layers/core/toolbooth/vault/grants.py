@@ -5,8 +5,8 @@ from typing import Literal, Self
 from pydantic import Field, ValidationError
 
 from toolbooth.errors import Invalid
-from toolbooth.proxy.upstreams import Custom, Upstream
 from toolbooth.storage.records import Value
+from toolbooth.vault.connections import Api
 
 
 class Grant(Value):
@@ -43,10 +43,10 @@ class Grant(Value):
         wanted = {"scope": self.scope, "audience": self.audience, "resource": self.resource}
         return {"grant_type": "client_credentials", **wanted}
 
-    def token_url_for(self, upstream: Upstream) -> str:
-        if not (isinstance(upstream, Custom) or self.refreshes or self.grant_type):
+    def token_url_for(self, upstream: Api) -> str:
+        if not (upstream.is_custom or self.refreshes or self.grant_type):
             raise _unfit()  # The catalog's providers act for a user, so this has more likely lost its token.
-        url = self.token_url if isinstance(upstream, Custom) else upstream.auth.token_url
+        url = self.token_url if upstream.is_custom else upstream.auth.token_url
         if not url:
             raise Invalid(
                 "No token_url is known. Give one in the provider's auth, or in the secret.", field="secret"

@@ -1,0 +1,76 @@
+"""The secrets that an import names: each goes from a variable into the vault, for the API's origin alone."""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from urllib.parse import urljoin
+
+from toolbooth import jsontext
+from toolbooth.importing.choices import Key
+from toolbooth.importing.offers import Json, Source
+from toolbooth_cli.api import Api, route
+from toolbooth_cli.problems import Exit, Problem
+
+
+@dataclass
+class Saved:
+    keys: list[Key] = field(default_factory=list)
+    used_ids: set[str] = field(default_factory=set)
+    """A credential that was made for this run, and is not among these at its end, is deleted."""
+
+
+def value_of(variable: str) -> str:
+    # What is not a variable's name may be the secret itself, so it is not repeated.
+    if not re.fullmatch(r"[A-Z_][A-Z0-9_]*", variable):
+        raise Problem("A secret must be given as a variable's name, in capitals, like API_KEY.")
+    if not os.environ.get(variable):
+        raise Problem(f"The variable {variable} is not set. It must hold the secret.")
+    return os.environ[variable]
+
+
+@contextmanager
+def saving(owner: Api, keys: list[Key], source: Source, origin: str, *, dry_run: bool) -> Iterator[Saved]:
+    """Each of `keys` names a variable in place of a credential. A second run finds the first's credential."""
+    known = (
+        {(each["name"], each["origin"]): each["id"] for each in owner.each("/api/credentials", "credentials")}
+        if keys
+        else {}
+    )
+    saved, made = Saved(), []
+    try:
+        for key in keys:
+            secret = value_of(key.credential_id)
+            if grant := _grant(secret, key, source, origin):
+                secret, key = json.dumps(grant), key.but(type="oauth2")
+            name = f"{key.credential_id} for {source.title or origin}"[:200].strip()
+            if (credential_id := known.get((name, origin))) is None:
+                form = {"name": name, "origin": origin, "secret": secret}
+                made.append(credential_id := owner.post("/api/credentials", form)["credential"]["id"])
+            elif not dry_run:
+                owner.request("PUT", route("/api/credentials/{}", credential_id), {"secret": secret})
+            saved.keys.append(key.but(credential_id=credential_id))
+        yield saved
+    finally:
+        for credential_id in set(made) - saved.used_ids:
+            with suppress(Problem):
+                owner.delete(route("/api/credentials/{}", credential_id))
+
+
+def _grant(secret: str, key: Key, source: Source, origin: str) -> Json | None:
+    """An OAuth client's secret, which is JSON, with the URL at which it is traded for access tokens."""
+    grant = jsontext.members(secret.encode(errors="replace"))
+    if not grant.keys() & {"client_id", "refresh_token"}:
+        return None
+    urls = [
+        each["token_url"]
+        for name, each in source.schemes.items()
+        if "token_url" in each and key.scheme in (None, name)
+    ]
+    if not (urls or grant.get("token_url")):
+        raise Problem(
+            f'Nothing says where to trade {key.credential_id}. Add "token_url" to its JSON.', Exit.USAGE
+        )
+    return {**grant, "token_url": grant.get("token_url") or urljoin(origin, urls[0])}

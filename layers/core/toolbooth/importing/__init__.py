@@ -1,0 +1,1 @@
+"""Making listings of what exists: the operations of an OpenAPI document, or the tools of an MCP server."""

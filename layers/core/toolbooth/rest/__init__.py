@@ -1,0 +1,1 @@
+"""Any HTTP API's wire format: one flat input becomes a request, and a reply becomes JSON."""
