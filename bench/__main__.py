@@ -5,13 +5,14 @@ import os
 import platform
 import sys
 
-from bench import calls, history, market, proxy, report, runner, search
+from bench import calls, history, market, proxy, report, rest, runner, search
 
 PARTS = {
     "calls": calls.rows,
     "peer": calls.against_the_peer,
     "history": history.rows,
     "proxy": proxy.rows,
+    "rest": rest.rows,
     "search": search.rows,
 }
 

@@ -8,6 +8,7 @@ from tests.support.aimock import says
 from tests.support.clients import PASSWORD, SECRET, Admin, Client, User, eventually, expect, ref, visit
 from tests.support.facilitator import Facilitator
 from tests.support.faults import CONFLICT
+from tests.support.mcp_shop import shop
 from tests.support.owners import Owner
 from tests.support.payers import sign
 from tests.support.steps import ASK, call
@@ -40,6 +41,7 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
     _, known["webhook_secret"] = user.subscribe(receiver, "job.finished")
     known |= trade(admin, anyone, user, provider, sweep)
     known |= relay(user, provider, receiver)
+    known |= list_as_they_are(user, provider)
     known |= host(anyone, owner, known["tool"])
     with Facilitator(chain) as facilitator:
         fence.admit(facilitator.url)
@@ -103,6 +105,25 @@ def relay(user, provider, receiver):
     oauth = user.connect(provider, "oauth", grant, auth={"type": "oauth2", "token_url": receiver.url})
     expect(oauth.post("/x", {}), 200)
     return {"session": {"Authorization": f"Bearer {oauth.token}", **oauth.headers}}
+
+
+def list_as_they_are(user, provider):
+    """An API's operation and an MCP server's tool, each with a job that worked and one that did not."""
+    saved = expect(user.post("/api/credentials", {"origin": provider.url, "secret": SECRET}), 201)
+    shared = {"auth": [{"credential_id": saved["credential"]["id"]}], "fixed": {"shelf": "top"}}
+    operation = {"method": "POST", "path": "/shelves/{shelf}", "body_type": "application/json"}
+    tools = {
+        "rest_tool": user.list_tool(provider.url, rest=operation, **shared),
+        "mcp_tool": user.list_tool(provider.url, mcp_tool="order", **shared),
+    }
+    echo = provider.script
+    for tool, script in zip(tools.values(), (echo, shop()), strict=True):
+        provider.script = script
+        expect(user.agent.post(tool, {}), 200)
+        provider.answers(500, b"Traceback")
+        expect(user.agent.post(tool, {}), 502)
+    provider.script = echo
+    return tools
 
 
 def host(anyone, owner, tool):

@@ -75,6 +75,10 @@ class Footing(Owner):
             "POST /api/auth/login": lambda: {"email": self.user.email, "password": PASSWORD},
             "POST /api/auth/password": lambda: {"current_password": PASSWORD},
             "POST /api/tools": lambda: {**listing, "slug": name},
+            "POST /api/imports": lambda: {
+                "document": "{openapi: 3.1.0, paths: {/it: {get: {}}}}",
+                "server": url,
+            },
             "POST /api/{slug}": lambda: {"text": "abc"},
             "POST /mkt/{token}/{slug}": lambda: {"text": "abc"},
             "POST /api/jobs/{job_id}/callback": lambda: {"status": "success", "output": {}},

@@ -32,6 +32,7 @@ def faults(cases):
 def _judge(spec, requests):
     from openapi_core import Config, OpenAPI
     from openapi_core.contrib.werkzeug import WerkzeugOpenAPIRequest
+    from werkzeug.datastructures import Headers
     from werkzeug.test import EnvironBuilder
 
     api = OpenAPI.from_dict(spec, Config(spec_validator_cls=None))
@@ -40,8 +41,10 @@ def _judge(spec, requests):
         request = EnvironBuilder(
             path, query_string=query, method=method, headers=headers, data=b64decode(body)
         )
+        adapted = WerkzeugOpenAPIRequest(request.get_request())
+        adapted.parameters.header = Headers(headers)  # WSGI would turn api_key into Api-Key.
         try:
-            api.validate_request(WerkzeugOpenAPIRequest(request.get_request()))
+            api.validate_request(adapted)
         except Exception as error:
             yield f"{type(error).__name__}: {error} ({error.__cause__})"[:500]
         else:

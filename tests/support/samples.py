@@ -34,6 +34,8 @@ def fitting(schema, chance, tries=20):
 
 
 def _sample(schema, root, chance, depth):
+    if depth > 8:
+        return {}
     if "$ref" in schema:
         schema = root["$defs"][schema["$ref"].rpartition("/")[2]]
     for keyword in ("oneOf", "anyOf"):
@@ -57,6 +59,8 @@ def _sample(schema, root, chance, depth):
         case "object":
             named, required = schema.get("properties", {}), schema.get("required", [])
             names = [name for name in named if depth < 3 and chance.random() < 0.7] + required
+            if "base64" in named and "filename" in named:
+                return {"base64": b64encode(b"some bytes").decode(), "filename": chance.choice(_TEXTS)}
             return {name: _sample(named.get(name, {}), root, chance, depth + 1) for name in names}
         case "array":
             count = max(
@@ -72,8 +76,8 @@ def _sample(schema, root, chance, depth):
             return chance.random() < 0.5
         case "null":
             return None
-    if schema.get("contentEncoding") == "base64":
-        return b64encode(b"some bytes").decode()
+    if "examples" in schema and "description" not in schema and "format" not in schema:
+        return chance.choice(schema["examples"])
     if "pattern" in schema:
         return chance.choice(_FOR_PATTERNS + schema.get("examples", []) * 8)
     text = _FORMATS.get(schema.get("format")) or chance.choice(_TEXTS).ljust(schema.get("minLength", 0), "x")

@@ -55,12 +55,20 @@ def published(text: str) -> Any:
     text = text.lstrip("\ufeff")
     if is_json := text.lstrip().startswith("{"):
         if (value := jsontext.read_loosely(text.encode(errors="replace"))) is not None:
-            return value
+            return _mended(value) if re.search(r"\\u[dD][89a-fA-F]", text) else value
         with suppress(Fault):  # It may be YAML in braces. If it is not, the fault is told as JSON's.
             return _forgivingly(text)
     if text.lstrip().startswith("<"):
         raise Fault(1, "This is a web page, or XML. Give the document itself, which is JSON or YAML.")
     return parse(text, is_json=True)[0] if is_json else _forgivingly(text)
+
+
+def _mended(value: Any) -> Any:
+    """With no half of a surrogate pair. It takes long, so it is done only where there could be one."""
+    try:
+        return jsontext.mended(value, 4 * jsontext.MAX_DEPTH)
+    except jsontext.TooDeep:
+        raise Fault(1, f"This is nested deeper than {4 * jsontext.MAX_DEPTH} levels.") from None
 
 
 def _forgivingly(text: str) -> Any:

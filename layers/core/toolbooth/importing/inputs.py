@@ -40,7 +40,7 @@ def of(spec: Json, path: str, operation: Json, auth: list[Json], slashes: Collec
     parts = {"body": body.content.get("schema")} if body else {}
     parts |= {str(number): _schema(spec, each) for number, each in enumerate(parameters)}
     for budget in _BUDGETS:
-        whole, lost = trimming.trimmed(spec, {"properties": parts}, budget, absent="readOnly")
+        whole, lost = trimming.trimmed(spec, {"properties": parts}, budget, absent="readOnly", is_bundle=True)
         schema, rest = _assembled(parameters, body, whole.get("properties", {}))
         schema |= {"$defs": whole["$defs"]} if "$defs" in whole else {}
         if len(jsontext.dumps(schema).encode()) <= schemas.MAX_BYTES:
@@ -80,7 +80,7 @@ def _schema(spec: Json, parameter: Json) -> Json:
     content = next(iter(members(parameter.get("content")).values()), None)
     schema = members(resolved(spec, content or {}).get("schema") or parameter.get("schema"))
     said = {name: parameter[name] for name in ("description", "deprecated", "example") if parameter.get(name)}
-    return schema | said | {"readOnly": False}
+    return schema | said
 
 
 def _body(spec: Json, operation: Json) -> _Body | None:
@@ -89,9 +89,8 @@ def _body(spec: Json, operation: Json) -> _Body | None:
     if not offered:
         return None
     kind = min(offered, key=_preference)
-    if media.kind_of(kind) == "form" and '"binary"' in jsontext.dumps(
-        resolved(spec, offered[kind].get("schema") or {})
-    ):
+    fields = members(members(offered[kind].get("schema")).get("properties")).values()
+    if media.kind_of(kind) == "form" and any(flattening.is_file(members(each)) for each in fields):
         kind = next((each for each in offered if media.kind_of(each) == "multipart"), kind)
     return _Body(kind.partition(",")[0].strip(), offered[kind], request)
 

@@ -71,7 +71,7 @@ def words(name: str, description: str) -> Json:
 
 
 def text(value: Any) -> str:
-    return "" if value is None else str(value).strip()
+    return "" if value is None or isinstance(value, dict | list) else str(value).strip()
 
 
 def items(value: Any) -> list[Any]:

@@ -10,7 +10,6 @@ from urllib.parse import urljoin
 
 from pydantic import ValidationError
 
-from toolbooth import jsontext
 from toolbooth.importing import documents, inputs, offers, plain_posts, security, swagger, trimming
 from toolbooth.importing.choices import Choices
 from toolbooth.importing.faults import Fault
@@ -42,8 +41,8 @@ def read(spec: Any, choices: Choices, url: str | None = None, *, usually: str = 
     ]:
         known = ", ".join(document.schemes) or "none"
         raise Fault(1, f"The document has no security scheme {unknown[0]}. It has: {known}.")
-    title = jsontext.mended(text(members(spec.get("info")).get("title")))
-    return Source(title, document.offers(choices), jsontext.mended(document.schemes))
+    title = text(members(spec.get("info")).get("title"))
+    return Source(title, document.offers(choices), (document.schemes))
 
 
 @dataclass(frozen=True)
@@ -95,11 +94,9 @@ class _Document:
             origin = None
             with suppress(Unusable):
                 origin = origin_of(self._server(entry, choices))
-            tags = jsontext.mended([text(each) for each in items(entry.operation.get("tags"))])
+            tags = [text(each) for each in items(entry.operation.get("tags"))]
             convert = partial(self._convert, entry)
-            found.append(
-                Offer(slugs[entry.label], jsontext.mended(entry.label), convert, entry.method, tags, origin)
-            )
+            found.append(Offer(slugs[entry.label], (entry.label), convert, entry.method, tags, origin))
         return found
 
     def _read_entries(self) -> Iterator[_Entry]:
@@ -146,9 +143,7 @@ class _Document:
         else:
             own, lost = self._as_rest(entry, operation, auth, choices)
             own["endpoint_url"] = self._server(entry, choices)
-        return Conversion(
-            jsontext.mended(fields | own), notes + lost, plain is not None, operation.get(PRICE)
-        )
+        return Conversion((fields | own), notes + lost, plain is not None, operation.get(PRICE))
 
     def _operation(self, entry: _Entry) -> Json:
         """As OpenAPI 3 has it, with its path's parameters among its own."""
@@ -185,7 +180,7 @@ class _Document:
             notes.append(f"its output is not described, since {reason}")
         given = {"method": entry.method, **rest, "accept": accept}
         try:
-            described = Operation.model_validate(jsontext.mended(given))
+            described = Operation.model_validate(given)
         except ValidationError as error:
             _refuse(error, rest)
         if described.body_type is None:
@@ -194,7 +189,7 @@ class _Document:
         return fields | {"rest": described.model_dump(exclude_defaults=True)}, notes
 
     def _output(self, operation: Json) -> tuple[Json | None, str | None]:
-        """Its schema, and the type to ask for if that is some JSON of the vendor's own."""
+        """Its schema, and the type to ask for if it is JSON."""
         responses = members(operation.get("responses"))
         for status in sorted(status for status in responses if status.startswith("2")):
             content = members(resolved(self._spec, responses[status]).get("content"))
@@ -203,8 +198,7 @@ class _Document:
                 kind = min(in_json, key=lambda kind: media.essence(kind) != "application/json")
                 given = members(content[kind]).get("schema")
                 schema, _ = trimming.trimmed(self._spec, given, trimming.MAX_OUTPUT_BYTES, absent="writeOnly")
-                is_own = media.essence(kind) != "application/json" and "*" not in kind
-                return schema or None, kind if is_own and re.fullmatch(media.PATTERN, kind) else None
+                return schema or None, kind if "*" not in kind and re.fullmatch(media.PATTERN, kind) else None
             if content:
                 return replies.schema_of(next(iter(content))), None
         return None, None

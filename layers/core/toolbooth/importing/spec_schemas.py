@@ -7,6 +7,7 @@ from toolbooth import jsontext
 from toolbooth.importing.offers import Json
 
 MAX_SUBSCHEMAS = 5000
+MAX_CHARACTERS = 1_000_000
 
 # Only these hold schemas. Under any other keyword, such as `default`, a "$ref" is data.
 _HOLD_SCHEMAS = {
@@ -62,10 +63,11 @@ class _Rewriter:
         self._spec = spec
         self._absent = absent
         self._count = 0
+        self._characters = 0
 
     def rewritten(self, node: Any, within: tuple[str, ...], depth: int) -> Any:
         self._count += 1
-        if self._count > MAX_SUBSCHEMAS or depth > jsontext.MAX_DEPTH:
+        if self._count > MAX_SUBSCHEMAS or self._characters > MAX_CHARACTERS or depth > jsontext.MAX_DEPTH:
             raise Unusable("a schema is too large once its $refs are written out")
         if isinstance(node, list):
             return [self.rewritten(each, within, depth + 1) for each in node]
@@ -81,6 +83,7 @@ class _Rewriter:
                 }
             elif keyword not in _DROPPED and keyword != "$ref":
                 schema[keyword] = value
+                self._characters += len(str(value))
         if "$ref" in node:
             schema = self._joined(self._referred(node["$ref"], within, depth), schema)
         match schema:

@@ -5,13 +5,13 @@ What is trimmed only ever lets more through. The API that the schema describes s
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 from toolbooth import jsontext
 from toolbooth.catalog import schemas
 from toolbooth.errors import Invalid
-from toolbooth.importing.offers import Json, items, members
+from toolbooth.importing.offers import Json, items, members, text
 from toolbooth.importing.spec_schemas import ANNOTATIONS, Unusable, or_null, target
 
 MAX_OUTPUT_BYTES = 12 * 1024
@@ -56,12 +56,20 @@ class _TooLarge(Exception):
 
 
 def trimmed(
-    spec: Json, schema: Any, most_bytes: int, *, absent: Literal["readOnly", "writeOnly"]
+    spec: Json,
+    schema: Any,
+    most_bytes: int,
+    *,
+    absent: Literal["readOnly", "writeOnly"],
+    is_bundle: bool = False,
 ) -> tuple[Json, list[str]]:
-    """Less its `absent` properties, and with notes of what it lost, which read after "its input"."""
+    """Less its `absent` properties, and with notes of what it lost, which read after "its input".
+
+    The properties of a bundle are whole schemas, which are trimmed together, and none of which is absent.
+    """
     for cut in _CUTS:
         with suppress(_TooLarge):
-            trimmer = _Trimmer(spec, absent, cut, most_bytes)
+            trimmer = _Trimmer(spec, absent, cut, most_bytes, int(is_bundle))
             whole = trimmer.whole(schema)
             if len(jsontext.dumps(whole).encode()) <= most_bytes:
                 lost = ["has a schema so large that it was trimmed"] * (cut is not _CUTS[0])
@@ -72,7 +80,8 @@ def trimmed(
 
 
 class _Trimmer:
-    def __init__(self, spec: Json, absent: str, cut: _Cut, most_bytes: int) -> None:
+    def __init__(self, spec: Json, absent: str, cut: _Cut, most_bytes: int, top: int) -> None:
+        self._top = top
         self.refused: set[str] = set()
         self._spec, self._absent, self._cut, self._bytes_left = spec, absent, cut, most_bytes
         self._ignores_siblings = str(spec.get("openapi", spec.get("swagger"))).startswith(("2", "3.0"))
@@ -93,8 +102,6 @@ class _Trimmer:
         self._spend(4)
         if not isinstance(given, dict):
             return {"not": {}} if given is False else {}
-        if given.get(self._absent) is True and level:
-            return {self._absent: True}
         if nesting > MAX_NESTING or len(within) > 4 * MAX_NESTING:
             return self._lost()
         parts, own = [], given
@@ -121,7 +128,8 @@ class _Trimmer:
             return self._lost()
         if level and (reference in within or reference in self._recurring):
             if self._cut.levels < _CUTS[0].levels:
-                return self._lost()
+                is_object = members(found).get("type") == "object" and not found.get("nullable")
+                return self._lost() | ({"type": "object"} if is_object else {})
             self._losses += 1  # Nothing is known yet of what it will lose.
             name = self._recurring.setdefault(reference, f"schema{len(self._recurring) + 1}")
             return {"$ref": f"#/$defs/{name}"}
@@ -173,11 +181,14 @@ class _Trimmer:
         def node(each: Any) -> Json:
             return self._node(each, within, level + 1, nesting + 1)
 
+        def member(each: Any) -> Json:
+            return {self._absent: True} if level >= self._top and self._is_absent(each) else node(each)
+
         inner: Json = {}
         for keyword in _NAMED:
             if named := members(given.get(keyword)):
                 self._spend(sum(map(len, named)) + len(keyword))
-                inner[keyword] = {name: node(each) for name, each in named.items()}
+                inner[keyword] = {name: member(each) for name, each in named.items()}
         for keyword in _INNER:
             if given.get(keyword) not in (None, True):
                 inner[keyword] = given[keyword] is not False and node(given[keyword])
@@ -196,6 +207,8 @@ class _Trimmer:
             if options := [
                 self._node(each, within, level, nesting + 1) for each in items(given.get(keyword))
             ]:
+                if isinstance(given.get("discriminator"), dict):
+                    options = list(map(partial(_told_apart, given["discriminator"]), given[keyword], options))
                 # Options that have been loosened may overlap, as those that a discriminator tells apart do.
                 distinct = list({jsontext.dumps(each): each for each in options}.values())
                 is_exact = losses == self._losses and "discriminator" not in given and distinct == options
@@ -205,6 +218,16 @@ class _Trimmer:
             each: self._node(given[each], within, level, nesting + 1) for each in _CONDITIONS if each in given
         }
         return found | (conditions if losses == self._losses else {})
+
+    def _is_absent(self, given: Any, steps: int = 4) -> bool:
+        if not (steps and isinstance(given, dict)):
+            return False
+        parts = (
+            [target(self._spec, given["$ref"])]
+            if isinstance(given.get("$ref"), str)
+            else items(given.get("allOf"))[:4]
+        )
+        return given.get(self._absent) is True or any(self._is_absent(each, steps - 1) for each in parts)
 
     def _remove_absent(self, schema: Json) -> None:
         """Only once `allOf` is merged is it known which of the required properties these are."""
@@ -231,6 +254,17 @@ def _is_enforceable(rule: str) -> bool:
     with suppress(Invalid):
         return bool(schemas.checked(jsontext.loads(rule), "schema"))
     return False
+
+
+def _told_apart(discriminator: Json, given: Any, option: Json) -> Json:
+    """With the values that choose it, which a caller could not otherwise know."""
+    name, reference = text(discriminator.get("propertyName")), text(members(given).get("$ref"))
+    rule, own = option.get("properties", {}).get(name), reference.rpartition("/")[2]
+    if rule is None or not reference or rule.keys() & {"enum", "const", "$ref"}:
+        return option
+    values = [value for value, to in members(discriminator.get("mapping")).items() if to in (reference, own)]
+    # With no mapping it should be the schema's name, but not every API keeps to that.
+    return _merged([option, {"properties": {name: {"enum": values} if values else {"examples": [own]}}}])
 
 
 def _children(schema: Json) -> Iterator[Json]:

@@ -5,13 +5,13 @@ import re
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import filterfalse
 from typing import Any
 from urllib.parse import quote, quote_plus
 
 SHORTEST = 6
 """Masking anything shorter would damage replies that only happen to hold it."""
 
-_ESCAPING = (b"\\", b"%", b"&", b"\0")
 _ENTITIES = {"&": "amp", "<": "lt", ">": "gt", '"': "quot", "'": "apos"}
 
 
@@ -32,10 +32,14 @@ class Redactor:
     def thoroughly(self, data: bytes) -> bytes:
         """For a reply that we will decode. Any of the secret's characters may be escaped, or be UTF-16."""
         data = self.whole(data)
-        if any(sign in data for sign in _ESCAPING):
-            for secret in self._secrets:
-                if not secret.isdigit() or b"\0" in data:
-                    data = re.sub(_escaped(secret), lambda found: re.sub(rb"[^\0]", b"*", found[0]), data)
+        if any(sign in data for sign in (b"\\", b"%", b"&")):
+            for secret in filterfalse(str.isdigit, self._secrets):
+                data = _escaped(secret).sub(lambda found: b"*" * len(found[0]), data)
+        if self._secrets and b"\0" in data:
+            narrow = data.replace(b"\0", b"")
+            if (masked := self.thoroughly(narrow)) != narrow:
+                rest = iter(masked)
+                return bytes(byte and next(rest) for byte in data)
         return data
 
     def value(self, value: Any) -> Any:
@@ -73,16 +77,21 @@ def _start_of_ending(data: bytes, spelling: bytes) -> int:
 
 
 @lru_cache(maxsize=64)
-def _escaped(secret: str) -> bytes:
-    """A pattern for it as JSON, a URL or HTML may spell it."""
-    patterns = []
+def _escaped(secret: str) -> re.Pattern[bytes]:
+    """As JSON, JSON within JSON, a URL or HTML may spell it. Each way starts with a literal, for speed."""
+    patterns, slashes = [], r"\\\\{0,3}"
     for character in secret:
-        code, percent = ord(character), "".join(f"%{byte:02x}" for byte in character.encode())
-        numbered = rf"(?i:\\{{1,4}}u{code:04x}|{percent}|&#0{{0,4}}{code};|&#x0{{0,4}}{code:x};)"
-        others = [] if character.isalnum() else [rf"\\{{1,4}}{re.escape(character)}"]
-        others += [f"&{_ENTITIES[character]};"] if character in _ENTITIES else []
-        patterns.append(f"(?:{'|'.join([numbered, *others, re.escape(character)])})")
-    return r"\x00{0,3}".join(patterns).encode()
+        code, plain = ord(character), re.escape(character)
+        ways = [
+            f"{slashes}u(?i:{code:04x})",
+            "".join(f"%(?i:{byte:02x})" for byte in character.encode()),
+            f"&#(?i:0{{0,4}}{code}|x0{{0,4}}{code:x});",
+            *([f"&{_ENTITIES[character]};"] if character in _ENTITIES else []),
+            *([] if character.isalnum() else [slashes + plain]),
+            plain,
+        ]
+        patterns.append(f"(?:{'|'.join(ways)})")
+    return re.compile("".join(patterns).encode())
 
 
 def _spellings(secret: str) -> Iterator[str]:

@@ -1,0 +1,188 @@
+"""What an import publishes: for whom, at what price, and what a second run changes."""
+
+import json
+
+import pytest
+
+from tests.support.clients import SECRET, expect
+from tests.support.mcp_shop import shop
+
+BODY = {"requestBody": {"content": {"application/json": {"schema": {"type": "object"}}}}}
+PATHS = {
+    "/pets": {
+        "get": {"operationId": "listPets", "tags": ["Pets"]},
+        "post": {"operationId": "addPet", **BODY},
+    },
+    "/pets/{id}": {"delete": {"operationId": "removePet", "tags": ["Pets"]}},
+}
+
+
+@pytest.fixture
+def run(publish, provider, monkeypatch):
+    monkeypatch.setenv("PET_KEY", SECRET)
+
+    def imported(*flags, paths=PATHS, server=provider.url, tty=False, **more):
+        spec = {"openapi": "3.0.3", "servers": [{"url": server}], "paths": paths, **more}
+        return publish("--openapi", "-", "--status", "draft", *flags, stdin=json.dumps(spec), tty=tty)
+
+    return imported
+
+
+def by_slug(ran, field):
+    return {tool["tool"].partition("/")[2]: tool[field] for tool in ran.json()["tools"]}
+
+
+def own(seller, slug):
+    return expect(seller.get(f"/api/tools/{seller.username}/{slug}"), 200)
+
+
+def test_only_a_plain_post_with_no_credential_is_public_unasked(run, seller):
+    assert by_slug(run("--price", "0.01", "--json"), "visibility") == {
+        "list-pets": "private",
+        "add-pet": "public",
+        "remove-pet": "private",
+    }
+    classes = [own(seller, slug)["action_class"] for slug in ("list-pets", "add-pet", "remove-pet")]
+    assert classes == ["reads", "writes", "destruction"]
+
+    keyed = run("--auth-env", "PET_KEY", "--json")
+
+    assert set(by_slug(keyed, "visibility").values()) == {"private"}
+    assert (own(seller, "add-pet")["executor"], own(seller, "add-pet")["price_usd"]) == ("rest", "0.01")
+
+
+def test_what_was_free_while_private_is_not_opened_without_a_price(run, seller):
+    run("--rest", "--method", "get").ok()
+    run("--visibility", "public", "--method", "get").failed(1, "it has no price")
+    assert (own(seller, "list-pets")["visibility"], own(seller, "list-pets")["price_usd"]) == (
+        "private",
+        "0.00",
+    )
+
+
+def test_a_second_run_shows_and_applies_only_what_changed(run, seller):
+    first = run(
+        "--auth-env", "PET_KEY", "--visibility", "public", "--price", "0.01", "--fix", "id=7", tty=True
+    )
+    assert "[########################] 3 of 3" in first.ok().err
+    terms = {"price_credits_per_call": 5, "action_class": "spend"}
+    expect(seller.patch(f"/api/tools/{seller.username}/add-pet", terms), 200)
+    assert run("--auth-env", "PET_KEY").rows() == run().rows() == []
+    changed = {
+        "/pets": PATHS["/pets"] | {"get": {"operationId": "listPets", "tags": ["Pets"], "summary": "All"}}
+    }
+
+    ran = run(paths=changed | {"/vets": {"get": {}}})
+
+    assert [(row[0].partition("/")[2], row[1], row[4]) for row in ran.rows()] == [
+        ("list-pets", "updated", "name, description"),
+        ("get-vets", "created", "-"),
+    ]
+    assert "no longer offered there: remove-pet" in ran.err
+    assert own(seller, "add-pet").items() >= (terms | {"visibility": "public"}).items()
+    assert (own(seller, "remove-pet")["fixed"], len(seller.every("/api/credentials", "credentials"))) == (
+        {"id": "7"},
+        1,
+    )
+
+
+def test_a_public_tool_that_would_call_another_operation_becomes_private(run):
+    run("--auth-env", "PET_KEY", "--visibility", "public", "--price", "0", "--only", "list-pets").ok()
+    ran = run("--json", paths={"/admin": {"delete": {"operationId": "listPets"}}})
+    assert by_slug(ran, "visibility") == {"list-pets": "private"}
+
+
+def test_another_apis_operation_does_not_take_over_a_slug(run, seller, receiver):
+    run("--tag", "pets").ok()
+    run("--tag", "pets", server=receiver.url).failed(1, "your tool of that slug calls")
+    assert list(by_slug(run("--tag", "pets", "--prefix", "b", "--json", server=receiver.url), "action")) == [
+        "b-list-pets",
+        "b-remove-pet",
+    ]
+    run("--tag", "pets", "--replace", server=receiver.url).ok()
+    assert own(seller, "list-pets")["endpoint_url"] == receiver.url
+
+
+def test_a_bad_operation_blocks_no_other_and_the_secret_goes_to_one_origin(run, provider, receiver):
+    bad = {
+        "/far": {"get": {"parameters": [{"$ref": "common.yaml#/id"}]}},
+        "/odd": {"get": {"parameters": [{"name": "a b", "in": "header"}]}, "trace": {}},
+        "/upload": {"put": {"servers": [{"url": receiver.url}]}},
+    }
+
+    report = run("--auth-env", "PET_KEY", "--json", paths=bad | PATHS).json()
+
+    assert len(report["tools"]) == 3
+    for skipped, words in zip(
+        report["skipped"], ["outside the document", "a b", "TRACE", f"saved for {provider.url}"], strict=True
+    ):
+        assert words in skipped["reason"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "words"),
+    [
+        (
+            ["--auth-env", "PET_KEY", "--dry-run"],
+            0,
+            "3 new, 0 changed, 0 unchanged, 0 skipped. Nothing was stored.",
+        ),
+        (["--auth-env", "PET_KEY", "--fix", "ib=7"], 2, "No tool has a field ib"),
+        (["--auth-env", "UNSET_KEY"], 1, "UNSET_KEY is not set"),
+        (["--auth-env", SECRET], 1, "a variable's name"),
+        (["--auth-env", "other=PET_KEY"], 1, "no security scheme other"),
+        (["--price-of", "list-pet=1"], 2, "no listing list-pet"),
+        (["--auth-as", "basic"], 2, "goes with --auth-env"),
+    ],
+)
+def test_a_dry_run_or_a_mistake_stores_nothing(run, seller, flags, status, words):
+    assert SECRET not in run(*flags).failed(status, words).err
+    assert seller.every("/api/tools", "tools") == seller.every("/api/credentials", "credentials") == []
+
+
+def test_an_oauth_clients_secret_is_traded_at_the_documents_token_url(
+    run, seller, provider, receiver, monkeypatch
+):
+    monkeypatch.setenv("PET_KEY", json.dumps({"client_id": "id", "client_secret": SECRET}))
+    scheme = {"type": "oauth2", "flows": {"clientCredentials": {"tokenUrl": receiver.url, "scopes": {}}}}
+    receiver.answers(200, {"access_token": "traded"})
+    run("--auth-env", "PET_KEY", components={"securitySchemes": {"o": scheme}}, security=[{"o": []}]).ok()
+
+    expect(seller.post(f"/api/tools/{seller.username}/list-pets/test", {}), 200)
+
+    assert provider.received[0].headers["Authorization"] == "Bearer traded"
+
+
+def test_the_routes_drafts_and_changes_are_ready_to_send(seller, provider):
+    def plan(*tools):
+        provider.script = shop(tools)
+        form = {"mcp_url": provider.url, "status": "draft", "price_usd": f"0.0{len(tools)}"}
+        return expect(seller.post("/api/imports", form), 200)["tools"]
+
+    [new] = plan("Place Order")
+    assert (new["state"], new["draft"]["action_class"], new["draft"]["visibility"]) == (
+        "new",
+        "destruction",
+        "private",
+    )
+    expect(seller.post("/api/tools", new["draft"]), 201)
+    assert [tool["state"] for tool in plan("Place Order")] == ["same"]
+
+    changed, twin = plan("Place Order", "place_order")
+
+    assert (changed["state"], changed["changes"]) == ("changed", {"price_credits_per_call": 200})
+    assert (changed["slug"], twin["slug"][:12], twin["state"]) == ("place-order", "place-order-", "new")
+
+
+def test_the_route_says_why_it_cannot_read_a_source(seller, provider):
+    provider.answers(302, b"", {"Location": "/elsewhere"})
+    for form, status, words in [
+        ({}, 400, "Give one of"),
+        ({"document": "a: [b"}, 400, "not valid YAML"),
+        ({"document": ""}, 400, "not an OpenAPI document"),
+        ({"url": "file:///spec.json"}, 400, "https://"),
+        ({"url": provider.url}, 502, "redirect is not followed"),
+        ({"mcp_url": provider.url}, 502, "The MCP server"),
+        ({"mcp_url": provider.url, "credentials": [{"credential_id": "none"}]}, 404, "no such credential"),
+    ]:
+        assert words in expect(seller.post("/api/imports", form), status)["error"]
