@@ -11,7 +11,7 @@ from toolbooth.calls.orders import Order
 from toolbooth.catalog.publishing import Changes
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS
 from toolbooth.rest.operations import FRAMING_HEADERS, TOKEN, Operation
-from toolbooth.vault.keyrings import Attachment
+from toolbooth.vault.attachments import Attachment
 from toolbooth.web.request import Request
 from toolbooth.web.wire import Body, Id, Name, Query
 

@@ -215,7 +215,7 @@ CALLERS_OF_TOOLS = (
             f"{CALLERS_OF_TOOLS} TryTool CreateTool ChangeTool CreateCredential ReplaceCredential "
             "CreateWebhook Deliver RelayCall CheckProxy CreateEndpoint ChangeEndpoint RegenerateEndpointKey "
             "CreateWorkflow ChangeWorkflow RegenerateSigningSecret CreateSmartWebhook ChangeSmartWebhook "
-            "ReceiveEvent PutEmbed CheckServers",
+            "ReceiveEvent PutEmbed CheckServers PlanImport",
         ),
     ],
 )

@@ -250,7 +250,9 @@ paths:
       summary: First
       summary: Bell \x07 and \x85 next
       parameters:
-        - {name: on, in: query, schema: {enum: [no, 2030-01-01, =, 012, !!int 5], required: true, minimum: low}}
+        - name: on
+          in: query
+          schema: {enum: [no, 2030-01-01, =, 012, !!int 5], required: true, minimum: low}
       responses:
         200: {content: {text/csv: {}}}
 """
@@ -274,7 +276,7 @@ def places(node):
 def test_a_damaged_document_is_read_or_refused_and_never_crashes(name):
     whole = json.loads((ROOT / f"tests/node_modules/@readme/oas-examples/{name}.json").read_bytes())
     junk = [None, True, 5, "", "x", "\ud800", [], [None], [[]], {}, {"$ref": 1}, {"$ref": "#"}, {"type": {}}]
-    chance, made = random.Random(name), 0
+    chance, made, reasons = random.Random(name), 0, set()
     for _ in range(60):
         spec = copy.deepcopy(whole)
         for node, key in chance.sample(everywhere := list(places(spec)), len(everywhere) // 40):
@@ -293,9 +295,9 @@ def test_a_damaged_document_is_read_or_refused_and_never_crashes(name):
             try:
                 listing = proposals.propose(offer, choices, None).draft
             except Unusable as reason:
-                assert str(reason).encode()
+                reasons.add(str(reason).encode())
             else:
                 made += bool(
                     jsontext.dumps(listing).encode() and schemas.checked(listing["input_schema"], "input")
                 )
-    assert made > 30
+    assert (made > 30, len(reasons) > 1) == (True, True)

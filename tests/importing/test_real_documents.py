@@ -22,7 +22,7 @@ JUDGED = [
     *(f"3.0/json/parameters-{name}" for name in ("common", "cookies", "extreme", "style")),
 ]
 BEYOND_THE_VALIDATOR = re.compile(
-    r" /cookies|/path/(label|matrix)|/form-data/"  # It cannot read these styles. test_rest.py has their table.
+    r" /cookies|/path/(label|matrix)|/form-data/"  # It cannot read these styles.
     r"|alerts/\{alert_number\}"  # It refuses any value for a parameter whose schema is readOnly.
     r"|^2 POST .*/uploadImage|multipart-formdata"  # It takes no bytes in 3.1, and casts no part to a number.
     r"|^1 (POST|PUT) /pet$"  # The two pet stores disagree on whether an id may be sent.
@@ -110,5 +110,4 @@ def test_a_validator_accepts_the_request_for_a_generated_input(
     *faults, of_a_spoilt_request = (fault for case in openapi_judge.faults(cases) for fault in case)
 
     assert {label: fault for label, fault in zip(labels, faults, strict=True) if fault} == {}
-    print("JUDGED", len(labels))
     assert (len(labels) >= 300, "Invalid query parameter: status" in of_a_spoilt_request) == (True, True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from toolbooth.calls.outcomes import MAX_ERROR_LENGTH, Failed, Outcome
-from toolbooth.outbound.client import Reply
+from toolbooth.outbound.messages import Reply
 from toolbooth.vault.redaction import Redactor
 
 

@@ -7,7 +7,7 @@ from toolbooth.errors import Forbidden
 from toolbooth.outbound import addresses
 from toolbooth.storage.indexes import CROSS, LIST
 from toolbooth.storage.records import Filing, Key, Record, Value
-from toolbooth.vault.keyrings import Attachment
+from toolbooth.vault.attachments import Attachment
 from toolbooth.vault.sealing import Binding
 
 MAX_TIMEOUT_SECONDS = 3600

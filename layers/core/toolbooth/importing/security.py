@@ -14,7 +14,7 @@ def placed(keys: Sequence[Key], schemes: Json, ways: list[Json] | None) -> tuple
     """
     if ways is None:
         usual: Json = next((each for each in schemes.values() if _place(each)), {})
-        return [_attachment(key, schemes[key.scheme] if key.scheme in schemes else usual) for key in keys], []
+        return [_attachment(key, schemes.get(key.scheme or "", usual)) for key in keys], []
     # Whoever says where a credential goes knows better than the document.
     stated = [_attachment(key, {}) for key in keys if key.scheme is None and key.type not in (None, "oauth2")]
     if stated:

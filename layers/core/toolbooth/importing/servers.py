@@ -1,7 +1,7 @@
 """The tools of a remote MCP server, as offers."""
 
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import dataclass
 from functools import partial
 
 from toolbooth.catalog import schemas
@@ -14,9 +14,16 @@ from toolbooth.mcp import client
 from toolbooth.mcp.client import Remote
 from toolbooth.mcp.tools import Tool
 from toolbooth.outbound import addresses
-from toolbooth.vault.keyrings import Attachment, Keyring
+from toolbooth.vault.attachments import Attachment
+from toolbooth.vault.keyrings import Keyring
 
 LIST_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class _Tool(Tool):
+    title: str = ""
+    output_schema: Json | None = None
 
 
 def read(account_id: str, url: str, choices: Choices) -> Source:
@@ -26,8 +33,8 @@ def read(account_id: str, url: str, choices: Choices) -> Source:
     for each in attachments:
         each.require_usable(account_id, target.origin)
     keyring = Keyring(account_id, attachments, target.origin)
-    listed = client.list_tools(Remote.with_keys(url, keyring, account_id), seconds=LIST_SECONDS, afresh=True)
-    tools = [Tool(**keyring.redactor.value(asdict(tool))) for tool in listed]
+    listed = client.describe_tools(Remote.with_keys(url, keyring, account_id), seconds=LIST_SECONDS)
+    tools = [_Tool(**keyring.redactor.value(fields)) for fields in listed]
     taken: set[str] = set()
     found = [
         Offer(
@@ -40,7 +47,7 @@ def read(account_id: str, url: str, choices: Choices) -> Source:
     return Source(target.authority, found)
 
 
-def _convert(url: str, auth: list[Json], tool: Tool, _: Choices, existing: Json | None) -> Conversion:
+def _convert(url: str, auth: list[Json], tool: _Tool, _: Choices, existing: Json | None) -> Conversion:
     input_schema, lost = _listable(tool.input_schema)
     name = tool.title.strip() or tool.annotations.get("title", "").strip() or tool.name
     fields = offers.words(name, tool.description.strip()) | {
@@ -61,7 +68,7 @@ def _listable(schema: Json) -> tuple[Json, list[str]]:
     return trimming.trimmed(schema, schema, schemas.MAX_BYTES, absent="readOnly")
 
 
-def _output_schema(tool: Tool) -> Json:
+def _output_schema(tool: _Tool) -> Json:
     blocks = {"type": "array", "items": {"type": "object"}, "description": "MCP's content blocks."}
     properties, shared = {"content": blocks}, {}
     with suppress(Unusable):

@@ -62,6 +62,13 @@ def list_tools(remote: Remote, *, seconds: float, afresh: bool = False) -> list[
     return known.tools()
 
 
+def describe_tools(remote: Remote, *, seconds: float) -> list[dict[str, Any]]:
+    """The fields of each `Tool` as it is now, with the `title` and `output_schema` that a listing needs."""
+    with _as_refusals():
+        found = _vetted(_recall(remote).link, Transport(remote.url, remote.headers, seconds))
+    return [vars(tool) | vetting.details(given) for tool, given in found]
+
+
 def call_tool(remote: Remote, name: str, arguments: dict[str, Any], *, seconds: float) -> Result:
     with _as_refusals():
         answer = send_call(remote, name, arguments, seconds=seconds)
@@ -104,13 +111,19 @@ def _recall(remote: Remote) -> _Known:
         return known
 
 
-def _refresh(known: _Known, transport: Transport) -> None:
-    tools: dict[str, Tool] = {}
-    for tool in filter(None, map(vetting.tool, _listed(known.link, transport))):
-        tools.setdefault(tool.name, tool)
-        if len(tools) == MAX_TOOLS:
+def _vetted(link: sessions.Link, transport: Transport) -> list[tuple[Tool, Any]]:
+    """Each with what the server said of it."""
+    found: dict[str, tuple[Tool, Any]] = {}
+    for given in _listed(link, transport):
+        if tool := vetting.tool(given):
+            found.setdefault(tool.name, (tool, given))
+        if len(found) == MAX_TOOLS:
             break
-    known.listing = jsontext.dumps([vars(tool) for tool in tools.values()]).encode()
+    return list(found.values())
+
+
+def _refresh(known: _Known, transport: Transport) -> None:
+    known.listing = jsontext.dumps([vars(tool) for tool, _ in _vetted(known.link, transport)]).encode()
     known.fresh_until_ms = clock.now_ms() + LIST_LIFETIME_MS
 
 

@@ -13,9 +13,6 @@ class Tool:
     description: str
     input_schema: dict[str, Any]
     annotations: dict[str, Any] = field(default_factory=dict)
-    title: str = field(default="", compare=False)
-    output_schema: dict[str, Any] | None = field(default=None, compare=False)
-    """This and the title are kept for making a listing of it, and are not served."""
 
 
 @dataclass(frozen=True)

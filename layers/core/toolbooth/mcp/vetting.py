@@ -34,9 +34,13 @@ def tool(given: Any) -> Tool | None:
         _typed(given, description=str).get("description", ""),
         schemas.of_object(given.get("inputSchema")),
         _typed(given.get("annotations"), **_ANNOTATIONS),
-        _typed(given, title=str).get("title", ""),
-        _typed(given, outputSchema=dict).get("outputSchema"),
     )
+
+
+def details(given: Any) -> dict[str, Any]:
+    """More of what `tool` has found well formed."""
+    more = jsontext.mended(_typed(given, title=str, outputSchema=dict))
+    return {"title": more.get("title", ""), "output_schema": more.get("outputSchema")}
 
 
 def result(given: dict[str, Any]) -> Result:

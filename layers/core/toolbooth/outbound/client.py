@@ -15,7 +15,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from email.utils import parsedate_to_datetime
 from functools import cache, partial
 from ipaddress import ip_address
@@ -28,6 +28,8 @@ from toolbooth import __version__
 from toolbooth.errors import Invalid
 from toolbooth.outbound import addresses, watchdog
 from toolbooth.outbound.addresses import Address, Target
+from toolbooth.outbound.messages import Reply as Reply
+from toolbooth.outbound.messages import Request as Request
 
 Resolver = Callable[[str, int], list[Address]]
 
@@ -49,22 +51,6 @@ class Undelivered(Exception):
 class TimedOut(Undelivered):
     def __init__(self) -> None:
         super().__init__("did not answer in time")
-
-
-@dataclass(frozen=True)
-class Reply:
-    status: int
-    headers: dict[str, str]
-    """By lower-case name."""
-    body: bytes
-
-
-@dataclass(frozen=True)
-class Request:
-    method: str
-    target: Target
-    headers: list[tuple[str, str]] = field(repr=False)
-    body: bytes = field(repr=False)
 
 
 class Stream:

@@ -8,8 +8,8 @@ from typing import Any
 from urllib.parse import parse_qsl, quote
 
 from toolbooth.errors import Invalid
-from toolbooth.outbound import client
 from toolbooth.outbound.addresses import Target
+from toolbooth.outbound.messages import Request
 from toolbooth.rest import bodies, media, paths, styles
 from toolbooth.rest.bodies import Content, escape
 from toolbooth.rest.operations import Operation, Placement
@@ -33,7 +33,7 @@ class Unsigned:
     headers: Pairs
     body: bytes
 
-    def to(self, base: Target, secret_headers: Pairs, secret_query: Pairs) -> client.Request:
+    def to(self, base: Target, secret_headers: Pairs, secret_query: Pairs) -> Request:
         query = "&".join([*self.query, *(f"{escape(name)}={escape(value)}" for name, value in secret_query)])
         replaced = {name.lower() for name, _ in secret_headers} - {"cookie"}
         given = [*secret_headers, *(pair for pair in self.headers if pair[0].lower() not in replaced)]
@@ -41,7 +41,7 @@ class Unsigned:
         if cookies := [value for name, value in given if name.lower() == "cookie"]:
             headers.append(("Cookie", "; ".join(cookies)))
         target = base.at(base.path_and_query.rstrip("/") + self.path + (f"?{query}" if query else ""))
-        return client.Request(self.method, target, headers, self.body)
+        return Request(self.method, target, headers, self.body)
 
 
 def build(
