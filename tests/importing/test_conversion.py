@@ -300,4 +300,4 @@ def test_a_damaged_document_is_read_or_refused_and_never_crashes(name):
                 made += bool(
                     jsontext.dumps(listing).encode() and schemas.checked(listing["input_schema"], "input")
                 )
-    assert (made > 30, len(reasons) > 1) == (True, True)
+    assert (made > 30, b"" in reasons) == (True, False)

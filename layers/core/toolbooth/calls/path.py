@@ -5,7 +5,7 @@ from contextlib import suppress
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.callers import Caller
 from toolbooth.calls import idempotency, kinds, orders, timeouts
-from toolbooth.calls.exchanges import Exchange
+from toolbooth.calls.executors.provider import Exchange  # So the usual executor loads at a cold start.
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.kinds import Payer
 from toolbooth.calls.kinds import Receipt as Receipt
