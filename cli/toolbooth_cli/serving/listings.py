@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from pydantic_core import PydanticSerializationError, to_jsonable_python
 
+from toolbooth.importing.faults import Fault
 from toolbooth_cli.api import Api
 from toolbooth_cli.problems import Problem
 from toolbooth_cli.publishing import plans
 from toolbooth_cli.publishing.documents import Members
-from toolbooth_cli.publishing.faults import Fault
 from toolbooth_cli.publishing.plans import Plan
 from toolbooth_cli.serving import signing
 from toolbooth_cli.serving.loading import Tool, place_of

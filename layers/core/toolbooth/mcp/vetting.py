@@ -37,6 +37,12 @@ def tool(given: Any) -> Tool | None:
     )
 
 
+def details(given: Any) -> dict[str, Any]:
+    """More of what `tool` has found well formed."""
+    more = jsontext.mended(_typed(given, title=str, outputSchema=dict))
+    return {"title": more.get("title", ""), "output_schema": more.get("outputSchema")}
+
+
 def result(given: dict[str, Any]) -> Result:
     if given.get("resultType", "complete") != "complete":
         return Result.failure(
