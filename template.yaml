@@ -65,6 +65,22 @@ Parameters:
     MinValue: 1
     MaxValue: 20
     Description: How long a webhook's receiver has to answer.
+  MailFrom:
+    Type: String
+    Default: ""
+    AllowedPattern: '([A-Za-z0-9._+-]+@[A-Za-z0-9.-]+)?'
+    ConstraintDescription: a bare address, such as toolbooth@example.com
+    Description: Turns mail on. SES must have verified this address or its domain, in this region.
+  MailConfigurationSet:
+    Type: String
+    Default: ""
+    AllowedPattern: '[A-Za-z0-9_-]{0,64}'
+    Description: The default configuration set of that SES identity, if it has one.
+  MailsPerDay:
+    Type: Number
+    Default: 1000
+    MinValue: 1
+    Description: Mails of one topic, for each account.
   BuiltinPriceUsd:
     Type: String
     Default: "0.001"
@@ -245,6 +261,14 @@ Parameters:
     MinValue: 0
     Description: Lambda concurrency that is set aside for each of pausing, revoking and the sweeper. 0 is none.
 
+# The API names the functions, so they cannot be told its address, and a worker has no request to read it from.
+Rules:
+  MailNeedsAnAddress:
+    RuleCondition: !Not [!Equals [!Ref MailFrom, ""]]
+    Assertions:
+      - Assert: !Or [!Not [!Equals [!Ref DomainName, ""]], !Not [!Equals [!Ref PublicUrl, ""]]]
+        AssertDescription: MailFrom needs DomainName or PublicUrl, for the links. PublicUrl can be the output ApiUrl.
+
 Conditions:
   IsRestored: !Not [!Equals [!Ref RestoredTable, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
@@ -252,6 +276,8 @@ Conditions:
   HasChain: !Not [!Equals [!Ref ChainRpcUrl, ""]]
   HasModelKeys: !Not [!Equals [!Ref PlatformModelKeys, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
+  HasMail: !Not [!Equals [!Ref MailFrom, ""]]
+  HasMailConfigurationSet: !Not [!Equals [!Ref MailConfigurationSet, ""]]
   HasCors: !Not [!Equals [!Ref CorsOrigins, ""]]
   HasAccessLogs: !Equals [!Ref AccessLogs, "true"]
   SetsRegionLogRole: !Equals [!Ref SetRegionLogRole, "true"]
@@ -338,6 +364,8 @@ Resources:
           purchase_wait_seconds=${PurchaseWaitSeconds}
           webhook_retry_seconds=${WebhookRetrySeconds}
           webhook_timeout_seconds=${WebhookTimeoutSeconds}
+          mail_from=${MailFrom}
+          mails_per_day=${MailsPerDay}
           builtin_price_usd=${BuiltinPriceUsd}
           free_mode=${FreeMode}
           guest_calls_per_minute=${GuestCallsPerMinute}
@@ -776,6 +804,20 @@ Resources:
           - Effect: Allow
             Action: ["sqs:SendMessage"]
             Resource: !GetAtt DeadLetterQueue.Arn
+          - !If
+            - HasMail
+            - Effect: Allow
+              Action: ["ses:SendEmail"]
+              Resource: # Whichever of the address and its domain is verified.
+                - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/${MailFrom}
+                - !Sub
+                  - arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/${MailDomain}
+                  - MailDomain: !Select [1, !Split ["@", !Sub "${MailFrom}@"]]
+                - !If
+                  - HasMailConfigurationSet
+                  - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/${MailConfigurationSet}
+                  - !Ref AWS::NoValue
+            - !Ref AWS::NoValue
 
   # -------------------- Roles, shared by need
 
@@ -928,6 +970,13 @@ Resources:
       AssumeRolePolicyDocument: *lambda
       ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref QueueDeliveries]
 
+  MessengerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Stores a secret, and queues the notice that needs it.
+      AssumeRolePolicyDocument: *lambda
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref ReadVaultSecret, !Ref QueueDeliveries]
+
   CallbackRole:
     Type: AWS::IAM::Role
     Properties:
@@ -940,7 +989,7 @@ Resources:
     Properties:
       Description: Signs and sends deliveries.
       AssumeRolePolicyDocument: *lambda
-      ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref ReadPayloads, !Ref ReadVaultSecret, !Ref TakeDeliveries]
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref ReadPayloads, !Ref ReadVaultSecret, !Ref TakeDeliveries, !Ref QueueDeliveries]
 
   CatalogReaderRole:
     Type: AWS::IAM::Role
@@ -1898,6 +1947,22 @@ Resources:
           /api/webhooks/{webhook_id}/deliveries/{delivery_id}/replay:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ReplayDelivery.Arn}/invocations"}}
             options: *preflight
+          /api/notices:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetNotices.Arn}/invocations"}}
+            patch: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ChangeNotices.Arn}/invocations"}}
+            options: *preflight
+          /api/notices/mail:
+            put: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ChooseMail.Arn}/invocations"}}
+            options: *preflight
+          /api/notices/deliveries:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListNotices.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/forgot:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${AskForReset.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/reset:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${FinishReset.Arn}/invocations"}}
+            options: *preflight
           /api/ledger:
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListEntries.Arn}/invocations"}}
             options: *preflight
@@ -1987,7 +2052,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt LogIn.Arn, !GetAtt CreateAgent.Arn, !GetAtt ListJobs.Arn, !GetAtt RouteTask.Arn, !GetAtt GetChallenge.Arn, !GetAtt CreateBudget.Arn, !GetAtt GetWorkspace.Arn, !GetAtt GetWorkflow.Arn, !GetAtt TriggerRun.Arn, !GetAtt ReplayDelivery.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt LogIn.Arn, !GetAtt CreateAgent.Arn, !GetAtt ListJobs.Arn, !GetAtt RouteTask.Arn, !GetAtt GetChallenge.Arn, !GetAtt CreateBudget.Arn, !GetAtt GetWorkspace.Arn, !GetAtt GetWorkflow.Arn, !GetAtt TriggerRun.Arn, !GetAtt ReplayDelivery.Arn, !GetAtt GetNotices.Arn]}]
 
   InvokeGroup1:
     Type: AWS::IAM::ManagedPolicy
@@ -1995,7 +2060,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt FinishReset.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
 
   InvokeGroup2:
     Type: AWS::IAM::ManagedPolicy
@@ -2003,7 +2068,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetAgent.Arn, !GetAtt PauseAgent.Arn, !GetAtt GetTool.Arn, !GetAtt ChangeTool.Arn, !GetAtt InvokeTool.Arn, !GetAtt GetManifest.Arn, !GetAtt CallBuiltin.Arn, !GetAtt ReplaceCredential.Arn, !GetAtt ListWorkspaceTokens.Arn, !GetAtt DeactivateEndpoint.Arn, !GetAtt ListWorkflows.Arn, !GetAtt ListBundles.Arn, !GetAtt ChangeBundle.Arn, !GetAtt GetEmbedFile.Arn, !GetAtt ListDeliveries.Arn, !GetAtt AdminListGrants.Arn, !GetAtt AdminDecidePayment.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetAgent.Arn, !GetAtt PauseAgent.Arn, !GetAtt GetTool.Arn, !GetAtt ChangeTool.Arn, !GetAtt InvokeTool.Arn, !GetAtt GetManifest.Arn, !GetAtt CallBuiltin.Arn, !GetAtt ReplaceCredential.Arn, !GetAtt ListWorkspaceTokens.Arn, !GetAtt DeactivateEndpoint.Arn, !GetAtt ListWorkflows.Arn, !GetAtt ListBundles.Arn, !GetAtt ChangeBundle.Arn, !GetAtt GetEmbedFile.Arn, !GetAtt ListDeliveries.Arn, !GetAtt ChangeNotices.Arn, !GetAtt AdminListGrants.Arn, !GetAtt AdminDecidePayment.Arn]}]
 
   InvokeGroup3:
     Type: AWS::IAM::ManagedPolicy
@@ -2011,7 +2076,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetPublicKey.Arn, !GetAtt ResumeAgent.Arn, !GetAtt RouteQuery.Arn, !GetAtt GetLlmsTxt.Arn, !GetAtt PurchaseProduct.Arn, !GetAtt PutBinding.Arn, !GetAtt DeleteProvider.Arn, !GetAtt ServeWorkspace.Arn, !GetAtt GetEndpoint.Arn, !GetAtt ActivateEndpoint.Arn, !GetAtt RunEndpoint.Arn, !GetAtt GetBundle.Arn, !GetAtt DeleteBundle.Arn, !GetAtt ListEmbeds.Arn, !GetAtt SendMessage.Arn, !GetAtt AdminCreateGrant.Arn, !GetAtt AdminSuspendTool.Arn, !GetAtt AdminPutModel.Arn, !GetAtt AdminListPayments.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetPublicKey.Arn, !GetAtt ResumeAgent.Arn, !GetAtt RouteQuery.Arn, !GetAtt GetLlmsTxt.Arn, !GetAtt PurchaseProduct.Arn, !GetAtt PutBinding.Arn, !GetAtt DeleteProvider.Arn, !GetAtt ServeWorkspace.Arn, !GetAtt GetEndpoint.Arn, !GetAtt ActivateEndpoint.Arn, !GetAtt RunEndpoint.Arn, !GetAtt GetBundle.Arn, !GetAtt DeleteBundle.Arn, !GetAtt ListEmbeds.Arn, !GetAtt SendMessage.Arn, !GetAtt AskForReset.Arn, !GetAtt AdminCreateGrant.Arn, !GetAtt AdminSuspendTool.Arn, !GetAtt AdminPutModel.Arn, !GetAtt AdminListPayments.Arn]}]
 
   InvokeGroup4:
     Type: AWS::IAM::ManagedPolicy
@@ -2035,7 +2100,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt ChooseMail.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
 
   InvokeGroup7:
     Type: AWS::IAM::ManagedPolicy
@@ -2051,7 +2116,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetMe.Arn, !GetAtt CompleteJob.Arn, !GetAtt GetDocs.Arn, !GetAtt PurchaseCredits.Arn, !GetAtt GetBalance.Arn, !GetAtt ListIssues.Arn, !GetAtt ListActivity.Arn, !GetAtt RefuseSession.Arn, !GetAtt CreateSmartWebhook.Arn, !GetAtt PutEmbed.Arn, !GetAtt CreateWebhook.Arn, !GetAtt DeleteWebhook.Arn, !GetAtt ListPayouts.Arn, !GetAtt AdminRevokeGrant.Arn, !GetAtt AdminListPayouts.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetMe.Arn, !GetAtt CompleteJob.Arn, !GetAtt GetDocs.Arn, !GetAtt PurchaseCredits.Arn, !GetAtt GetBalance.Arn, !GetAtt ListIssues.Arn, !GetAtt ListActivity.Arn, !GetAtt RefuseSession.Arn, !GetAtt CreateSmartWebhook.Arn, !GetAtt PutEmbed.Arn, !GetAtt CreateWebhook.Arn, !GetAtt DeleteWebhook.Arn, !GetAtt ListNotices.Arn, !GetAtt ListPayouts.Arn, !GetAtt AdminRevokeGrant.Arn, !GetAtt AdminListPayouts.Arn]}]
 
   InvokeGroup9:
     Type: AWS::IAM::ManagedPolicy
@@ -2124,6 +2189,8 @@ Resources:
           TOOLBOOTH_PURCHASE_WAIT_SECONDS: !Ref PurchaseWaitSeconds
           TOOLBOOTH_WEBHOOK_RETRY_SECONDS: !Ref WebhookRetrySeconds
           TOOLBOOTH_WEBHOOK_TIMEOUT_SECONDS: !Ref WebhookTimeoutSeconds
+          TOOLBOOTH_MAIL_FROM: !Ref MailFrom
+          TOOLBOOTH_MAILS_PER_DAY: !Ref MailsPerDay
           TOOLBOOTH_BUILTIN_PRICE_USD: !Ref BuiltinPriceUsd
           TOOLBOOTH_FREE_MODE: !Ref FreeMode
           TOOLBOOTH_GUEST_CALLS_PER_MINUTE: !Ref GuestCallsPerMinute
@@ -2212,7 +2279,7 @@ Resources:
   InviteMember:
     Type: AWS::Serverless::Function
     DependsOn: [CreateKey]
-    Properties: {Handler: layered.members.invite_member.handler, Role: !GetAtt WriterRole.Arn}
+    Properties: {Handler: layered.members.invite_member.handler, Role: !GetAtt MessengerRole.Arn}
 
   ListMembers:
     Type: AWS::Serverless::Function
@@ -2819,6 +2886,36 @@ Resources:
     DependsOn: [TriggerRun]
     Properties: {Handler: layered.webhooks.replay_delivery.handler, Role: !GetAtt AnnouncerRole.Arn}
 
+  GetNotices:
+    Type: AWS::Serverless::Function
+    DependsOn: [ReplayDelivery]
+    Properties: {Handler: layered.notices.get_notices.handler, Role: !GetAtt ReaderRole.Arn}
+
+  ChangeNotices:
+    Type: AWS::Serverless::Function
+    DependsOn: [ListDeliveries]
+    Properties: {Handler: layered.notices.change_notices.handler, Role: !GetAtt MessengerRole.Arn}
+
+  ChooseMail:
+    Type: AWS::Serverless::Function
+    DependsOn: [ReceiveEvent]
+    Properties: {Handler: layered.notices.choose_mail.handler, Role: !GetAtt WriterRole.Arn}
+
+  ListNotices:
+    Type: AWS::Serverless::Function
+    DependsOn: [DeleteWebhook]
+    Properties: {Handler: layered.notices.list_notices.handler, Role: !GetAtt ReaderRole.Arn}
+
+  AskForReset:
+    Type: AWS::Serverless::Function
+    DependsOn: [SendMessage]
+    Properties: {Handler: layered.notices.ask_for_reset.handler, Role: !GetAtt AnnouncerRole.Arn}
+
+  FinishReset:
+    Type: AWS::Serverless::Function
+    DependsOn: [ChangeSmartWebhook]
+    Properties: {Handler: layered.notices.finish_reset.handler, Role: !GetAtt WriterRole.Arn}
+
   ListEntries:
     Type: AWS::Serverless::Function
     DependsOn: [RevokeWorkspaceToken]
@@ -2831,7 +2928,7 @@ Resources:
 
   GetEarnings:
     Type: AWS::Serverless::Function
-    DependsOn: [ReceiveEvent]
+    DependsOn: [ChooseMail]
     Properties: {Handler: layered.money.get_earnings.handler, Role: !GetAtt WriterRole.Arn}
 
   ListSales:
@@ -2846,7 +2943,7 @@ Resources:
 
   ListPayouts:
     Type: AWS::Serverless::Function
-    DependsOn: [DeleteWebhook]
+    DependsOn: [ListNotices]
     Properties: {Handler: layered.money.list_payouts.handler, Role: !GetAtt ReaderRole.Arn}
 
   AdminRunAudit:
@@ -2856,12 +2953,12 @@ Resources:
 
   AdminCreateGrant:
     Type: AWS::Serverless::Function
-    DependsOn: [SendMessage]
+    DependsOn: [AskForReset]
     Properties: {Handler: layered.admin.create_grant.handler, Role: !GetAtt WriterRole.Arn}
 
   AdminListGrants:
     Type: AWS::Serverless::Function
-    DependsOn: [ListDeliveries]
+    DependsOn: [ChangeNotices]
     Properties: {Handler: layered.admin.list_grants.handler, Role: !GetAtt ReaderRole.Arn}
 
   AdminRevokeGrant:
@@ -2901,7 +2998,7 @@ Resources:
 
   AdminDeleteInvitation:
     Type: AWS::Serverless::Function
-    DependsOn: [ChangeSmartWebhook]
+    DependsOn: [FinishReset]
     Properties: {Handler: layered.admin.delete_invitation.handler, Role: !GetAtt WriterRole.Arn}
 
   AdminListPayouts:
@@ -2917,7 +3014,7 @@ Resources:
   AdminDecidePayout:
     Type: AWS::Serverless::Function
     DependsOn: [AdminListInvitations]
-    Properties: {Handler: layered.admin.decide_payout.handler, Role: !GetAtt WriterRole.Arn}
+    Properties: {Handler: layered.admin.decide_payout.handler, Role: !GetAtt AnnouncerRole.Arn}
 
   AdminListIssues:
     Type: AWS::Serverless::Function

@@ -3,7 +3,7 @@
 from toolbooth.accounts.members import Role
 
 _EXCEPTIONS: dict[Role, tuple[str, ...]] = {
-    "viewer": ("POST /api/auth/password",),
+    "viewer": ("POST /api/auth/password", "PUT /api/notices/mail"),
     "approver": (
         "POST /api/approvals/{approval_id}",
         "POST /api/agents/{agent_id}/pause",

@@ -2,7 +2,7 @@
 # neither Docker nor that platform. Only the rehearsal, whose functions run on this machine, sets the first two.
 LAMBDA_PYTHON ?= 3.13
 LAMBDA_MACHINE ?= aarch64
-SERVICES = dynamodb s3 secretsmanager sqs stepfunctions sts
+SERVICES = dynamodb s3 secretsmanager sesv2 sqs stepfunctions sts
 SITE = $(ARTIFACTS_DIR)/python
 
 # The checkout's own pip, since Debian's Python has none. If `make` has installed nothing yet, one is made.

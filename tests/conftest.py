@@ -14,12 +14,13 @@ from tests.support.background import Background
 from tests.support.clients import Admin, Client, User, unique
 from tests.support.faults import FaultyDynamo
 from tests.support.fence import Fence
+from tests.support.mail import Mail
 from tests.support.mcp_everything import Everything
 from tests.support.observer import Observer
 from tests.support.providers import Provider
 from toolbooth.settings import settings
 from toolbooth.storage import aws
-from toolbooth_cli.local import emulator, people, workers
+from toolbooth_cli.local import emulator, mailbox, people, workers
 from toolbooth_cli.local import stack as local_stack
 
 emulator.isolate()
@@ -157,6 +158,14 @@ def receiver():
     """Takes webhook deliveries."""
     with Provider() as receiver:
         yield receiver
+
+
+@pytest.fixture
+def mail(stack, configure):
+    """Turns mail on, and reads what is sent."""
+    mailbox.verify_sender(mailbox.SENDER)
+    configure(mail_from=mailbox.SENDER)
+    return Mail(stack)
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@ from functions.members.views import MemberReply, MemberView
 from toolbooth.accounts import members
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.members import Person, Role
+from toolbooth.notices import invitations
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Body
 
@@ -14,10 +15,12 @@ class NewMember(Body):
 
 class Invited(MemberReply):
     invite: str
+    mailed: bool
 
 
 @endpoint(auth=login, status=201)
 def handler(account: Account, body: NewMember) -> Invited:
-    """Invite someone to the account. They join with the `invite`, which is shown this once."""
+    """Invite someone to the account. They join with the `invite`, which is shown once and mailed."""
     member, invite = members.invite(account, body.email, body.role)
-    return Invited(member=MemberView.of(Person(account=account, member=member)), invite=invite)
+    view = MemberView.of(Person(account=account, member=member))
+    return Invited(member=view, invite=invite, mailed=invitations.queue(member, invite))

@@ -1,6 +1,6 @@
 """Webhooks and deliveries, as their owner sees them."""
 
-from typing import Self
+from typing import Any, Self
 
 from toolbooth import ids
 from toolbooth.web.wire import JsonText, Time, View
@@ -26,23 +26,32 @@ class AttemptView(View):
     error: str | None
 
 
-class DeliveryView(View):
+class Progress(View):
+    """How far any kind of delivery has got."""
+
     id: str
     event: str
     status: str
-    body: JsonText
     attempts: list[AttemptView]
     next_attempt_at: Time | None
     created_at: Time
 
     @classmethod
-    def of(cls, delivery: Delivery) -> Self:
+    def of_delivery(cls, delivery: Delivery, **more: Any) -> Self:
         return cls(
             id=delivery.id,
             event=delivery.event,
             status=delivery.status,
-            body=delivery.body,
             attempts=[AttemptView(**dict(each), started_at=each.started_ms) for each in delivery.attempts],
             next_attempt_at=delivery.next_attempt_ms if delivery.status == "pending" else None,
             created_at=ids.made_ms(delivery.id),
+            **more,
         )
+
+
+class DeliveryView(Progress):
+    body: JsonText
+
+    @classmethod
+    def of(cls, delivery: Delivery) -> Self:
+        return cls.of_delivery(delivery, body=delivery.body)

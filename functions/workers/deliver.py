@@ -1,3 +1,4 @@
+from toolbooth.notices import couriers
 from toolbooth.web.worker import queue_worker
 from toolbooth.webhooks import sending
 
@@ -5,4 +6,4 @@ from toolbooth.webhooks import sending
 @queue_worker
 def handler(delivery_id: str, receipt_handle: str) -> bool:
     """Attempt a delivery that is due."""
-    return sending.handle(delivery_id, receipt_handle)
+    return sending.handle(delivery_id, receipt_handle, couriers.for_any)

@@ -25,7 +25,9 @@ LISTS = """
 ADMIN_LISTS = "accounts invitations payouts issues bridges refunds models"
 
 
-def test_record(stack, chain, fence, provider, receiver, aimock, configure, sweep, dynamo, monkeypatch):
+def test_record(
+    stack, chain, fence, provider, receiver, aimock, configure, sweep, dynamo, monkeypatch, request
+):
     fence.admit(aimock.url, chain.url)
     fence.alias(provider, PROVIDER_URL)
     fence.alias(receiver, RECEIVER_URL)
@@ -40,6 +42,8 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
     _, known["webhook_secret"] = user.subscribe(receiver, "job.finished")
     known |= trade(admin, anyone, user, provider, sweep)
     known |= relay(user, provider, receiver)
+    tell(anyone, user, receiver, request.getfixturevalue("mail"))
+    configure(mail_from="")
     known |= host(anyone, owner, known["tool"])
     with Facilitator(chain) as facilitator:
         fence.admit(facilitator.url)
@@ -103,6 +107,14 @@ def relay(user, provider, receiver):
     oauth = user.connect(provider, "oauth", grant, auth={"type": "oauth2", "token_url": receiver.url})
     expect(oauth.post("/x", {}), 200)
     return {"session": {"Authorization": f"Bearer {oauth.token}", **oauth.headers}}
+
+
+def tell(anyone, user, receiver, mail):
+    expect(user.request("PUT", "/api/notices/mail", {"topics": ["approval"]}), 200)
+    expect(user.patch("/api/notices", {"slack_url": f"{receiver.url}/slack", "slack_topics": []}), 200)
+    eventually(lambda: user.every("/api/notices/deliveries", "deliveries")[0]["attempts"])
+    expect(anyone.post("/api/auth/forgot", {"email": user.email}), 202)
+    mail.awaited(user.email)
 
 
 def host(anyone, owner, tool):

@@ -5,6 +5,8 @@ import hmac
 from tests.support.clients import PASSWORD, Client, User, expect, from_now, ref, unique, visit
 from tests.support.owners import Owner
 from tests.support.steps import ASK
+from toolbooth.accounts import members
+from toolbooth.notices import resets
 
 PATH_VALUES = {
     "/api/{slug}": {"slug": "hash"},
@@ -74,6 +76,9 @@ class Footing(Owner):
             "POST /api/auth/signup": lambda: {"username": name, "email": f"{name}@example.com"},
             "POST /api/auth/login": lambda: {"email": self.user.email, "password": PASSWORD},
             "POST /api/auth/password": lambda: {"current_password": PASSWORD},
+            "POST /api/auth/forgot": lambda: {"email": f"{name}@example.com"},
+            "POST /api/auth/reset": lambda: {"token": self.reset_token()},
+            "PATCH /api/notices": lambda: {"slack_url": url},
             "POST /api/tools": lambda: {**listing, "slug": name},
             "POST /api/{slug}": lambda: {"text": "abc"},
             "POST /mkt/{token}/{slug}": lambda: {"text": "abc"},
@@ -120,6 +125,9 @@ class Footing(Owner):
 
     def grant_id(self):
         return self.admin.grant(self.user, "1", expires_at=from_now(86_400))["id"]
+
+    def reset_token(self):
+        return resets.issue(members.find(User(self.user.url).email)).link.partition("#")[2]
 
     def corrected_model(self):
         name = unique("model")

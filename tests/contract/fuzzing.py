@@ -147,7 +147,9 @@ def varied(cases, footing, label):
 
 
 @pytest.mark.parametrize("label", OPERATIONS)
-def test_every_reply_is_as_documented(schema, new_footing, shared_footing, statuses, label):
+def test_every_reply_is_as_documented(schema, new_footing, shared_footing, statuses, request, label):
+    if label == "POST /api/auth/forgot":
+        request.getfixturevalue("mail")
     method, path = label.split()
     operation = schema[path][method]
     described = operation.definition.raw

@@ -13,10 +13,11 @@ from tests.support.tools import ROOT, require
 
 MARK = ' "><img src=x onerror=alert(1)><b>&amp;'
 ROUTES = re.findall(r'\[\s*"(/[^"]*)",', (ROOT / "functions/dashboard/static/routes.js").read_text())
-FOR_VISITORS = ["/login", "/signup"]
+FOR_VISITORS = ["/login", "/signup", "/reset"]
 WITHOUT_USERS_TEXT = {
     *FOR_VISITORS,
     *["/account", "/balance", "/webhooks", "/webhooks/:id", "/listings/new/tool", "/endpoints/templates"],
+    "/notices",
     *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit"],
 }
 DIALOGS = {

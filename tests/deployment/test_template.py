@@ -217,6 +217,7 @@ CALLERS_OF_TOOLS = (
             f"{CALLERS_OF_TOOLS} TryTool CreateTool ChangeTool CreateCredential ReplaceCredential "
             "CreateWebhook Deliver RelayCall CheckProxy CreateEndpoint ChangeEndpoint RegenerateEndpointKey "
             "CreateWorkflow ChangeWorkflow RegenerateSigningSecret CreateSmartWebhook ChangeSmartWebhook "
+            "InviteMember ChangeNotices "
             "ReceiveEvent PutEmbed CheckServers",
         ),
     ],
@@ -280,6 +281,7 @@ def switched_on(**parameters):
         ({"AccessLogs": "true"}, "AccessLogGroup Api.AccessLogSetting"),
         ({"SetRegionLogRole": "true"}, "RegionLogSetting RegionLogRole AccessLogGroup.Tags"),
         ({"XRayTracing": "true"}, "Globals.Tracing WriteLogs.PolicyDocument"),
+        ({"MailFrom": "a@example.com"}, "TakeDeliveries.PolicyDocument"),
         ({"WafRequestsPerMinute": "600"}, "Firewall FirewallAssociation"),
         ({"MonthlyCostAlarmUsd": "50"}, "CostAlarm AlarmTopicPolicy"),
         ({"CorsOrigins": "https://app.example.com"}, "Api.GatewayResponses Firewall.Rules"),

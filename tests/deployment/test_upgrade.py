@@ -168,6 +168,7 @@ def test_every_released_route_reaches_the_same_function_with_the_same_role_unles
         ("POST", "/products/purchase"): "CatalogCaller",  # It finds a tool by its bare slug.
         ("POST", "/api/payouts"): "Announcer",  # These recall lanes, and announce what those spent.
         ("POST", "/api/admin/grants/{grant_id}/revoke"): "Announcer",
+        ("POST", "/api/admin/payouts/{payout_id}"): "Announcer",  # It queues a notice.
     }
     for route, role in needing_more.items():
         handler, _, *rest = old[route]

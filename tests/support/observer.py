@@ -15,7 +15,8 @@ from toolbooth.storage import aws, secrets
 from toolbooth.web.endpoint import Endpoint
 from toolbooth_cli.local import template, workers
 
-_NAMING = ("TableName", "Bucket", "QueueUrl", "SecretId", "stateMachineArn")
+_NAMING = ("TableName", "Bucket", "QueueUrl", "SecretId", "stateMachineArn", "FromEmailAddress")
+_IAM_NAMES = {"stepfunctions": "states", "sesv2": "ses"}
 _ITEM_ACTIONS = {"Put": "PutItem", "Update": "UpdateItem", "Delete": "DeleteItem", "Get": "GetItem"}
 _ITEM_ACTIONS["ConditionCheck"] = "ConditionCheckItem"
 
@@ -27,7 +28,7 @@ def needs(service, operation, parameters):
     if "TransactItems" in parameters:
         items = [pair for item in parameters["TransactItems"] for pair in item.items()]
         return [(f"dynamodb:{_ITEM_ACTIONS[kind]}", item["TableName"], "") for kind, item in items]
-    action = f"{service.replace('stepfunctions', 'states')}:{to_pascal(operation)}"
+    action = f"{_IAM_NAMES.get(service, service)}:{to_pascal(operation)}"
     if "RequestItems" in parameters:
         return [(action, table, "") for table in parameters["RequestItems"]]
     [name] = [parameters[naming] for naming in _NAMING if naming in parameters]

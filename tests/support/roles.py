@@ -7,6 +7,7 @@ from typing import NamedTuple
 from toolbooth_cli.local.template import importable
 
 READ_SECRET = "secretsmanager:GetSecretValue"
+_SES_IDENTITY = r"^arn:\$\{AWS::Partition\}:ses:\$\{AWS::Region\}:\$\{AWS::AccountId\}:identity/\$\{(\w+)\}$"
 
 
 class Use(NamedTuple):
@@ -60,8 +61,8 @@ class Roles:
         role = self._properties(self._properties(self.functions[handler])["Role"])
         assert "Policies" not in role, "Only managed policies are read here"
         for policy in role["ManagedPolicyArns"]:
-            for statement in self._properties(policy)["PolicyDocument"]["Statement"]:
-                if _chosen(statement) == {"Ref": "AWS::NoValue"}:  # It is there only if a parameter asks.
+            for statement in map(_chosen, self._properties(policy)["PolicyDocument"]["Statement"]):
+                if statement == {"Ref": "AWS::NoValue"}:  # It is there only if a parameter asks.
                     continue
                 assert (statement["Effect"], len(statement)) == ("Allow", 3), (
                     "Only plain grants are read here"
@@ -84,7 +85,9 @@ def _named(node):
         case {"Fn::GetAtt": attribute}:
             return attribute.partition(".")[0]
         case {"Fn::Sub": str(text)}:
-            return re.sub(r"\$\{(\w+)\.Arn\}", r"\1", text)
+            return re.sub(r"\$\{(\w+)\.Arn\}", r"\1", re.sub(_SES_IDENTITY, r"\1", text))
+        case {"Fn::Sub": [text, _]}:
+            return _named({"Fn::Sub": text})
         case str():
             return node
     raise ValueError(f"{node} names no resource")
@@ -93,6 +96,8 @@ def _named(node):
 def _chosen(node):
     """Of an optional secret, the branch that names it. Of the table, the stack's own."""
     match node:
+        case {"Fn::If": ["HasMail", granted, _]}:  # Nothing is mailed unless it holds.
+            return granted
         case {"Fn::If": [_, if_true, if_false]}:
             return if_false or if_true
     return node

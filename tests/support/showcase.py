@@ -51,6 +51,7 @@ class Showcase:
             "/tools/:username/:slug": f"/tools/{ref(self.tools[0])}",
             "/activity/:id": f"/activity/{self.job_id}",
             "/agents/:id": f"/agents/{self.user.agent_id}",
+            "/approvals/:id": f"/approvals/{self.user.pending_approvals()[0]['id']}",
             "/webhooks/:id": self.webhook.removeprefix("/api"),
             "/listings/:slug": "/listings/summarize",
             "/listings/:slug/edit": "/listings/summarize/edit",

@@ -24,6 +24,7 @@ ACCESS = {
         GET /health | GET /public/jwt-public-key | GET /.well-known/jwks.json | GET /api/search
         POST /api/auth/join
         POST /api/auth/signup | POST /api/auth/login | GET /api/tools/{username}/{slug}
+        POST /api/auth/forgot | POST /api/auth/reset
         GET /api/find | POST /api/route | GET /api/route | GET /api/pricing | GET /openapi.json
         GET /llms.txt | GET /docs
         GET /docs/{file} | GET /.well-known/x402 | GET /api/stats | GET /api/reliability
@@ -55,6 +56,7 @@ ACCESS = {
         POST /api/payouts | GET /api/payouts | GET /api/issues | GET /api/usage
         POST /api/budgets | GET /api/budgets | GET /api/approvals
         POST /api/credentials | GET /api/credentials | POST /api/webhooks | GET /api/webhooks
+        GET /api/notices | PATCH /api/notices | PUT /api/notices/mail | GET /api/notices/deliveries
         POST /api/providers | GET /api/providers | POST /api/workspaces | GET /api/workspaces
         POST /api/agent-endpoints | GET /api/agent-endpoints | POST /api/workflows | GET /api/workflows
         POST /api/smart-webhooks | GET /api/smart-webhooks | POST /api/bundles | GET /api/bundles

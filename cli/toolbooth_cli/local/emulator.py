@@ -40,7 +40,8 @@ class Emulator:
 def isolate() -> None:
     """Forget the user's own AWS profile and proxies, so that nothing here can reach a real account."""
     for name in list(os.environ):
-        if name.startswith(("AWS_", "TOOLBOOTH_")) or name.lower().endswith("_proxy"):
+        # With SMTP_HOST, ministack would pass mail on to that server.
+        if name.startswith(("AWS_", "TOOLBOOTH_", "SMTP_")) or name.lower().endswith("_proxy"):
             del os.environ[name]
     os.environ.update(
         AWS_ACCESS_KEY_ID="test",

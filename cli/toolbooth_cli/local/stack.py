@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from toolbooth_cli.local import emulator, resources, workers
+from toolbooth_cli.local import emulator, mailbox, resources, workers
 from toolbooth_cli.local.emulator import Emulator
 from toolbooth_cli.local.front_door import FrontDoor
 from toolbooth_cli.local.servers import Server
@@ -47,6 +47,8 @@ def running(port: int, folder: Path, parameters: Mapping[str, str]) -> Iterator[
         os.environ.update({**template.environment, **ENVIRONMENT})
         sys.path.insert(0, str(ROOT))
         resources.create(template, started.enter_context(workers.serving()))
+        if sender := template.resolve({"Ref": "MailFrom"}):
+            mailbox.verify_sender(sender)
         front_door.serve(FrontDoor(template))
         started.callback(front_door.stop)  # First, while its requests still have an emulator.
         yield Stack(front_door.url, template, engine)

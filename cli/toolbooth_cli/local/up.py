@@ -12,7 +12,7 @@ from pathlib import Path
 
 from toolbooth.telemetry import logger
 from toolbooth_cli.local import demo as demonstration
-from toolbooth_cli.local import people, stack, workers
+from toolbooth_cli.local import mailbox, people, stack, workers
 from toolbooth_cli.local.people import Person
 from toolbooth_cli.problems import Problem
 
@@ -36,13 +36,18 @@ def run(port: int, folder: Path, parameters: Mapping[str, str], *, demo: bool, a
         signal.signal(number, lambda number, _: signals.append(number))
     _log_to_stderr(for_people=not as_json)
     with ExitStack() as started:
-        local = started.enter_context(stack.running(port, folder, parameters))
+        local = started.enter_context(stack.running(port, folder, {"MailFrom": mailbox.SENDER, **parameters}))
+        mail_url = started.enter_context(mailbox.serving(local.emulator.url))
         admin = people.ensure(folder, "admin", admin=True)
         buyer = started.enter_context(demonstration.running(folder)) if demo else None
         local.emulator.save()  # What is printed next must outlive even an immediate kill.
+        if as_json:
+            logger.info("The mailbox is open", url=mail_url)
         started.enter_context(workers.on_schedule(local.template))
         print(
-            _as_json(local.url, admin, buyer) if as_json else _banner(local.url, folder, admin, buyer),
+            _as_json(local.url, admin, buyer)
+            if as_json
+            else _banner(local.url, mail_url, folder, admin, buyer),
             flush=True,
         )
         while not signals:
@@ -63,8 +68,9 @@ def _as_json(url: str, admin: Person, buyer: Person | None) -> str:
     return json.dumps({"url": url, "api_key": (buyer or admin).api_key, "admin": login})
 
 
-def _banner(url: str, folder: Path, admin: Person, buyer: Person | None) -> str:
-    lines = ["", f"Toolbooth is running at {url}", "", f"  Docs   {url}/docs", f"  Data   {folder}"]
+def _banner(url: str, mail_url: str, folder: Path, admin: Person, buyer: Person | None) -> str:
+    lines = ["", f"Toolbooth is running at {url}", "", f"  Docs   {url}/docs"]
+    lines += [f"  Mail   {mail_url}", f"  Data   {folder}"]
     lines += ["", f"Log in to the dashboard at {url}/app", ""]
     lines.append(f"  Admin  {admin.account.email}  {admin.password}")
     if buyer:

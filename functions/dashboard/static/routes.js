@@ -3,6 +3,7 @@
 const ANYONE = [
   ["/login", "login", "logIn", "narrow"],
   ["/signup", "login", "signUp", "narrow"],
+  ["/reset", "reset", "reset", "narrow"],
   ["/tools", "catalog/search", "search"],
   ["/tools/:username/:slug", "catalog/tool", "tool"],
 ];
@@ -18,7 +19,10 @@ const OWNERS = [
   ["/agents/:id", "spending/agents", "detail"],
   ["/budgets", "spending/budgets", "list"],
   ["/approvals", "spending/approvals", "inbox"],
+  ["/approvals/history", "spending/approvals", "history"],
+  ["/approvals/:id", "spending/approvals", "one", "column"],
   ["/credentials", "spending/credentials", "list"],
+  ["/notices", "spending/notices", "notices", "column"],
   ["/webhooks", "spending/webhooks", "list"],
   ["/webhooks/:id", "spending/webhooks", "detail"],
   ["/listings", "selling/listings", "list"],

@@ -16,6 +16,7 @@ const MENU = {
     "/credentials": "Credentials",
     "/activity": "Activity",
     "/balance": "Balance",
+    "/notices": "Notices",
     "/webhooks": "Webhooks",
   },
   Selling: { "/listings": "Your tools", "/earnings": "Earnings", "/issues": "Issue reports" },

@@ -42,6 +42,9 @@ class Settings(BaseModel):
     purchase_wait_seconds: int
     webhook_timeout_seconds: int
     webhook_retry_seconds: Annotated[list[int], BeforeValidator(lambda text: text.split(","))]
+    mail_from: str = ""
+    """Empty if no mail is sent."""
+    mails_per_day: int = 1000
 
     builtin_price_usd: str
     free_mode: bool

@@ -12,6 +12,7 @@ const PATHS = {
   credentials: "M3.5 7h9v6.5h-9zm2 0V5a2.5 2.5 0 0 1 5 0v2",
   activity: "M1.5 8h3l2-5 3 10 2-5h3",
   balance: "M2 4h12v8.5H2zm0 3h12M4.5 10h2",
+  notices: "M2.5 11.5h11L12 9.5v-3a4 4 0 0 0-8 0v3zm4 2h3",
   webhooks: "M14 2 2 6.5l5 2.5 2.5 5zM7 9l3-3",
   listings: "M2.5 2.5H8L14 8.5 8.5 14l-6-6zm3 3h.1",
   earnings: "M2 12l4-4.5L9 10l5-6m-3.5 0H14v3.5",

@@ -15,7 +15,7 @@ from toolbooth.storage.payloads import Payload
 from toolbooth.storage.records import Filing, Key, Record, Value, discard_after, due
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.webhooks import outbox
-from toolbooth.webhooks.subscriptions import Event, Subscriptions
+from toolbooth.webhooks.subscriptions import Event, Subscriptions, Topic
 
 Status = Literal["pending", "approved", "denied", "used", "expired"]
 Kind = Literal["call", "step", "workflow", "credential"]
@@ -208,6 +208,7 @@ def _open(
         **({"price_note": subject.price_note} if subject.price_note else {}),
         expires_at=clock.iso(approval.expires_ms),
     )
+    deliveries += subscriptions.notify(Topic.APPROVAL, approval_id=approval_id)
     outbox.commit(deliveries, latest, writes.put(approval))
 
 

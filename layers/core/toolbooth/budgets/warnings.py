@@ -1,6 +1,7 @@
 """Warnings: the events that say a window has reached 80% or 100% of its cap."""
 
 from contextlib import suppress
+from typing import Any
 
 from toolbooth import clock
 from toolbooth.budgets import budgets, caps, windows
@@ -12,22 +13,29 @@ from toolbooth.storage.records import Key
 from toolbooth.storage.writes import Stale
 from toolbooth.webhooks import outbox, subscriptions
 from toolbooth.webhooks.deliveries import Delivery
-from toolbooth.webhooks.subscriptions import Event, Subscriptions
+from toolbooth.webhooks.subscriptions import Call, Event, Subscriptions, Topic
 
 
-def of(budget: Budget, crossings: list[Crossing], subscribed: Subscriptions) -> list[Delivery]:
-    return [
-        delivery
-        for crossing in crossings
-        for delivery in subscribed.audience(Event.BUDGET_THRESHOLD).tell(
-            budget_id=budget.id,
-            cap=crossing.window.period,
-            percent=crossing.percent,
-            cap_usd=format_usd(crossing.cap_micros),
-            spent_usd=format_usd(crossing.spent_micros),
-            resets_at=clock.iso(crossing.window.ends_ms),
-        )
-    ]
+def of(
+    budget: Budget, crossings: list[Crossing], subscribed: Subscriptions, call: Call | None = None
+) -> list[Delivery]:
+    """Webhooks hear of each level. People hear only of the highest that was reached."""
+    audience = subscribed.audience(Event.BUDGET_THRESHOLD)
+    told = [delivery for crossing in crossings for delivery in audience.tell(**_facts(budget, crossing))]
+    if highest := max(crossings, key=lambda crossing: crossing.percent, default=None):
+        told += subscribed.notify(Topic.BUDGET, call, name=budget.name, **_facts(budget, highest))
+    return told
+
+
+def _facts(budget: Budget, crossing: Crossing) -> dict[str, Any]:
+    return {
+        "budget_id": budget.id,
+        "cap": crossing.window.period,
+        "percent": crossing.percent,
+        "cap_usd": format_usd(crossing.cap_micros),
+        "spent_usd": format_usd(crossing.spent_micros),
+        "resets_at": clock.iso(crossing.window.ends_ms),
+    }
 
 
 def catch_up(account_id: str, budget_id: str, spent_at_ms: int | None = None) -> None:

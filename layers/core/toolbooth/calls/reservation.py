@@ -20,11 +20,12 @@ from toolbooth.lanes import closing, rooms
 from toolbooth.lanes.rooms import RoomRefused
 from toolbooth.ledger import holds, wallets
 from toolbooth.ledger.wallets import LaneRefused, Wallet, WalletChanged
+from toolbooth.notices import balances
 from toolbooth.storage import aws, table, writes
 from toolbooth.storage.aws import Contended
 from toolbooth.storage.writes import Write
 from toolbooth.webhooks import outbox
-from toolbooth.webhooks.subscriptions import Event
+from toolbooth.webhooks.subscriptions import INPUT_SHOWN, Call, Event
 
 
 @aws.hot_path()
@@ -32,7 +33,11 @@ def reserve(job: Job, order: Order, caller: Caller, *, needs_approval: bool | No
     """The stored job, and the balance after its hold. Unless told, the budget says what needs approval."""
     budgets.upgrade(caller.budget)
     with aws.noting_pauses() as pauses:
-        held, balance_micros = _hold(job, order, caller, needs_approval)
+        try:
+            held, balance_micros = _hold(job, order, caller, needs_approval)
+        except InsufficientFunds as refusal:
+            balances.tell_of_refusal(caller, _described(job, order), refusal)
+            raise
     if pauses:
         _require_still_active(held, order)
     return held, balance_micros
@@ -78,7 +83,8 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
             if asks:
                 subject = approvals.Subject(**dict(job), input_digest=order.input_digest)
                 payment.append(approvals.use(subject, job.id))
-            events = warnings.of(budget, crossings, caller.subscriptions)
+            call = _described(job, order) if crossings else None
+            events = warnings.of(budget, crossings, caller.subscriptions, call)
             planned = [*idempotency.claim(order, job), writes.put(held), *guards, *payment]
             outbox.commit(events, *planned, yielding=search.may_open and not asks)
             return held, wallet.balance_micros(job.created_ms) - job.price_micros
@@ -97,6 +103,12 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
                 raise
             _gather_room(job, budget)
     raise AssertionError("`attempts` ends only by raising")
+
+
+def _described(job: Job, order: Order) -> Call:
+    """A proxied request and a model's prompt are not quoted: they are more likely to hold a secret."""
+    input_start = order.input.text[: INPUT_SHOWN + 1] if job.work.is_tool else ""
+    return Call(agent_id=job.agent_id, tool_ref=job.tool_ref, input_start=input_start)
 
 
 def _asks(job: Job, budget: Budget) -> bool:

@@ -20,6 +20,9 @@ from toolbooth.paging import Page, Position
 from toolbooth.storage import aws, table, writes
 from toolbooth.storage.indexes import CROSS, LIST
 from toolbooth.storage.records import Filing, Key, Record
+from toolbooth.webhooks import outbox, subscriptions
+from toolbooth.webhooks.deliveries import Delivery
+from toolbooth.webhooks.subscriptions import Topic
 
 Status = Literal["requested", "paid", "rejected"]
 
@@ -74,9 +77,10 @@ def _request(account: Account, micros: int | None, destination: str, retry: Retr
     posting = Posting(account.id, Kind.PAYOUT_REQUEST, payout.id)
     posting.pockets({EARNED: -micros}).book(Book.PAYOUTS_DUE, micros)
     planned = [*retry.claim(payout.id), *posting.to_writes(), writes.create(payout)]
+    told = _notices(payout)
     for _ in aws.attempts("set a payout aside"):
         with suppress(WalletChanged):
-            writes.commit(*planned)
+            outbox.commit(told, *planned)
             break
         if (payable := wallets.get(account.id).pockets[EARNED]) < micros:
             raise _beyond(payable)
@@ -97,7 +101,8 @@ def _decide(payout: Payout, status: Literal["paid", "rejected"], note: str, retr
             {EARNED: payout.micros}
         )
     too_late = Conflict("This payout has already been decided.", code="already_decided")
-    writes.commit(
+    outbox.commit(
+        _notices(decided),
         *retry.claim(payout.id),
         writes.put(decided, when="#status = :open", values={"open": "requested"}, otherwise=too_late),
         *posting.book(Book.PAYOUTS_DUE, -payout.micros).to_writes(),
@@ -130,6 +135,12 @@ def payers(provider_id: str) -> list[Payer]:
         Payer(named.get(wallet.account_id, wallet.account_id), wallet, largest[wallet.account_id])
         for wallet in table.get_all(Wallet, list(map(wallets.key, largest)))
     ]
+
+
+def _notices(payout: Payout) -> list[Delivery]:
+    return subscriptions.get(payout.account_id).notify(
+        Topic.PAYOUT, payout_id=payout.id, status=payout.status
+    )
 
 
 def _beyond(payable_micros: int) -> InsufficientFunds:

@@ -142,8 +142,9 @@ def takings(provider_id: str, cursor: str | None = None) -> Iterator[Takings]:
     return paging.every(page_at, Position(cursor, 1000))
 
 
-def collect(key: Key) -> None:
-    _collect(table.require(Tally, key))
+def collect(key: Key) -> Tally:
+    _collect(tally := table.require(Tally, key))
+    return tally
 
 
 def collected_wallet(provider_id: str) -> Wallet:

@@ -17,6 +17,7 @@ from toolbooth.catalog import pulse
 from toolbooth.earnings import tallies
 from toolbooth.hosting import history
 from toolbooth.ledger import grants
+from toolbooth.notices import balances
 from toolbooth.storage import indexes, purges, writes
 from toolbooth.storage.records import DUE_SHARDS, Key
 from toolbooth.telemetry import logger
@@ -33,7 +34,7 @@ CHORES: dict[str, Callable[[Key], None]] = {
     "LANE": lanes.sweep,
     "WALLET": lanes.sweep,
     "BUDGET": warnings.sweep,
-    "TALLY": tallies.collect,
+    "TALLY": lambda key: balances.look_after(tallies.collect(key)),
     "APPROVAL": approvals.expire,
     "DELIVERY": outbox.requeue,
     "ENDPOINT_RUN": history.sweep,

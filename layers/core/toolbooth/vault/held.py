@@ -5,7 +5,7 @@ from typing import Literal
 from toolbooth.errors import Conflict
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
-from toolbooth.storage.records import Key, Record, Value, discard_after
+from toolbooth.storage.records import Filing, Key, Record, Value, discard_after
 from toolbooth.storage.writes import Write
 from toolbooth.vault import sealing
 from toolbooth.vault.sealing import Binding
@@ -14,14 +14,14 @@ from toolbooth.vault.sealing import Binding
 class Slot(Value):
     account_id: str
     holder_id: str
-    purpose: Literal["model", "signing", "sender"]
+    purpose: Literal["model", "signing", "sender", "slack", "invitation"]
 
     @property
     def key(self) -> Key:
         return Key(f"ACCOUNT#{self.account_id}", f"HELD#{self.holder_id}#{self.purpose}")
 
-    def fill(self, secret: str, origin: str = "") -> Write:
-        held = Held(**dict(self), origin=origin)
+    def fill(self, secret: str, origin: str = "", *, until_ms: int | None = None) -> Write:
+        held = Held(**dict(self), origin=origin, until_ms=until_ms)
         return writes.put(held.but(sealed_secret=sealing.seal(secret, held.secret_binding)))
 
     def empty(self, *, after_ms: int | None = None) -> Write:
@@ -42,6 +42,15 @@ class Slot(Value):
 class Held(Slot, Record):
     origin: str
     sealed_secret: str = ""
+    until_ms: int | None = None
+
+    @property
+    def filing(self) -> Filing:
+        return discard_after(self.until_ms) if self.until_ms else {}
+
+    @property
+    def format(self) -> int:
+        return 2 if self.purpose in ("slack", "invitation") else 1
 
     @property
     def secret_binding(self) -> Binding:

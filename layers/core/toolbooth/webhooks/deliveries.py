@@ -1,8 +1,8 @@
-"""Deliveries: one event on its way to one webhook, with a log of the attempts that a person can read."""
+"""Deliveries: one event on its way to one receiver, with a log of the attempts that a person can read."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from toolbooth import clock
+from toolbooth import clock, ids, jsontext
 from toolbooth.errors import NotFound
 from toolbooth.paging import Page, Position
 from toolbooth.settings import settings
@@ -31,14 +31,24 @@ class Callback(Value):
     body: Payload
 
 
+class Recipient(Value):
+    """Where a notice goes. One for the whole `account` becomes a delivery for each who wants it."""
+
+    channel: Literal["account", "mail", "slack"]
+    email: str = ""
+
+
 class Delivery(Record):
     id: str
     """Sent as `webhook-id`: the same on every attempt and replay."""
     account_id: str
     webhook_id: str
+    """Or the name of another list that it is on. Empty if it is on none."""
     event: str
     body: str = ""
     callback: Callback | None = None
+    recipient: Recipient | None = None
+    """If it is a notice, which is for people."""
     status: Literal["pending", "delivered", "dead", "stopped"] = "pending"
     next_attempt_ms: int
     requeued_ms: int = 0
@@ -53,10 +63,14 @@ class Delivery(Record):
 
     @property
     def filing(self) -> Filing:
-        listed = LIST.file(f"DELIVERIES#{self.webhook_id}", self.id)
+        listed = LIST.file(f"DELIVERIES#{self.webhook_id}", self.id) if self.webhook_id else {}
         if self.status == "pending":
             return listed | due(self.key, self.lost_ms)
         return listed | discard_after(self.next_attempt_ms + settings().job_retention_days * clock.DAY)
+
+    @property
+    def format(self) -> int:
+        return 2 if self.recipient else 1
 
     @property
     def lost_ms(self) -> int:
@@ -66,6 +80,24 @@ class Delivery(Record):
 
 def key(delivery_id: str) -> Key:
     return Key(f"DELIVERY#{delivery_id}", "DELIVERY")
+
+
+def notice(account_id: str, event: str, recipient: Recipient, **data: Any) -> Delivery:
+    """`data` is what it will be worded from, and must hold no secret."""
+    return Delivery(
+        id=ids.new_id(),
+        account_id=account_id,
+        webhook_id=notices_of(account_id) if account_id and recipient.channel != "account" else "",
+        event=event,
+        body=jsontext.dumps(data),
+        recipient=recipient,
+        next_attempt_ms=clock.now_ms(),
+    )
+
+
+def notices_of(account_id: str) -> str:
+    """The list of what an account's people have been sent."""
+    return f"notices:{account_id}"
 
 
 def revise(delivery: Delivery) -> Delivery:

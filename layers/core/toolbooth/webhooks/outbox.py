@@ -19,6 +19,13 @@ def commit(events: list[Delivery], *cause: Write, yielding: bool = False) -> Non
     _enqueue(events)
 
 
+def add_once(delivery: Delivery) -> None:
+    """Unless there is one with its id."""
+    with suppress(Stale):
+        writes.commit(writes.create(delivery))
+        _enqueue([delivery])
+
+
 def replay(delivery: Delivery) -> Delivery:
     """Send it again now, with the same id and a full set of retries."""
     try:

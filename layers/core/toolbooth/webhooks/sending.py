@@ -1,7 +1,10 @@
-"""Attempting a delivery, signed as Standard Webhooks, and deciding what comes next."""
+"""Attempting a delivery, and deciding what comes next. A webhook's is signed as Standard Webhooks."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
 
 from toolbooth import clock
 from toolbooth.errors import Conflict, NotFound
@@ -20,10 +23,40 @@ LEASE_MS = clock.MINUTE
 _GONE = 410
 
 
-def handle(delivery_id: str, receipt_handle: str) -> bool:
+class Outcome(NamedTuple):
+    """Of one attempt. With no error, it was delivered."""
+
+    status_code: int | None = None
+    error: str | None = None
+    is_final: bool = False
+    """Trying again would not help."""
+
+
+Send = Callable[[], Outcome]
+Courier = Callable[[Delivery], Send | None]
+"""Gives the way to send a delivery, or None if it is no longer wanted. It changes nothing itself."""
+
+
+def to_webhook(delivery: Delivery) -> Send | None:
+    parcel = _parcel(delivery)
+    return partial(_send_signed, delivery, *parcel) if parcel else None
+
+
+def post(url: str, json_text: str, headers: dict[str, str]) -> client.Reply:
+    return client.send(
+        "POST",
+        url,
+        headers={"Content-Type": "application/json", **headers},
+        body=json_text.encode(),
+        timeout_seconds=settings().webhook_timeout_seconds,
+        max_reply_bytes=MAX_REPLY_BYTES,
+    )
+
+
+def handle(delivery_id: str, receipt_handle: str, courier: Courier = to_webhook) -> bool:
     """Take one message. Gives whether it is finished with; if not, it comes back when it is next due."""
     try:
-        delivery = _advance(delivery_id)
+        delivery = _advance(delivery_id, courier)
     except Stale:  # Another copy of this message, or a replay, has the delivery now.
         return True
     if delivery is None or delivery.status != "pending":
@@ -33,16 +66,17 @@ def handle(delivery_id: str, receipt_handle: str) -> bool:
     return False
 
 
-def _advance(delivery_id: str) -> Delivery | None:
+def _advance(delivery_id: str, courier: Courier) -> Delivery | None:
     delivery = table.get(Delivery, deliveries.key(delivery_id))
     if delivery is None or delivery.status != "pending" or clock.now_ms() < delivery.next_attempt_ms:
         return delivery
-    parcel = _parcel(delivery)
-    if parcel is None:
+    send = courier(delivery)
+    if send is None:
         return deliveries.revise(delivery.but(status="stopped"))
     # Messages repeat. Putting off the next attempt first keeps a second copy from sending at the same time.
     delivery = deliveries.revise(delivery.but(next_attempt_ms=clock.now_ms() + LEASE_MS))
-    delivery = _after(delivery, _attempt(delivery, *parcel))
+    started_ms = clock.now_ms()
+    delivery = _after(delivery, send(), started_ms)
     if delivery.status == "dead":
         # First, so that a crash cannot skip the alarm.
         queues.send(settings().dead_letter_queue, delivery.id)
@@ -59,40 +93,32 @@ def _parcel(delivery: Delivery) -> tuple[str, str, str] | None:
     return None
 
 
-def _attempt(delivery: Delivery, url: str, secret: str, body: str) -> Attempt:
-    started_ms = clock.now_ms()
-    timestamp = str(started_ms // clock.SECOND)
+def _send_signed(delivery: Delivery, url: str, secret: str, body: str) -> Outcome:
+    timestamp = str(clock.now_ms() // clock.SECOND)
     headers = {
-        "Content-Type": "application/json",
         "webhook-id": delivery.id,
         "webhook-timestamp": timestamp,
         "webhook-signature": signatures.sign(secret, delivery.id, timestamp, body.encode()),
     }
-    error: str | None
     try:
-        reply = client.send(
-            "POST",
-            url,
-            headers=headers,
-            body=body.encode(),
-            timeout_seconds=settings().webhook_timeout_seconds,
-            max_reply_bytes=MAX_REPLY_BYTES,
-        )
+        status = post(url, body, headers).status
     except client.Undelivered as undelivered:
-        status_code, error = None, f"The receiver {undelivered}."
-    else:
-        status_code = reply.status
-        error = None if 200 <= reply.status < 300 else f"The receiver answered HTTP {reply.status}."
-    return Attempt(
-        started_ms=started_ms, duration_ms=clock.now_ms() - started_ms, status_code=status_code, error=error
+        return Outcome(error=f"The receiver {undelivered}.")
+    error = None if 200 <= status < 300 else f"The receiver answered HTTP {status}."
+    return Outcome(status, error, is_final=status == _GONE)
+
+
+def _after(delivery: Delivery, outcome: Outcome, started_ms: int) -> Delivery:
+    attempt = Attempt(
+        started_ms=started_ms,
+        duration_ms=clock.now_ms() - started_ms,
+        status_code=outcome.status_code,
+        error=outcome.error,
     )
-
-
-def _after(delivery: Delivery, attempt: Attempt) -> Delivery:
     delivery = delivery.but(attempts=[*delivery.attempts, attempt][-MAX_ATTEMPTS_LOGGED:])
-    if attempt.error is None:
+    if outcome.error is None:
         return delivery.but(status="delivered")
-    if attempt.status_code == _GONE:
+    if outcome.is_final:
         return delivery.but(status="stopped")
     pauses = settings().webhook_retry_seconds
     if delivery.failures >= len(pauses):

@@ -1,12 +1,17 @@
-"""Which webhooks want which events. It is one small item for each account, read with every call's caller."""
+"""Who wants to hear of what. It is one small item for each account, read with every call's caller."""
 
 from enum import StrEnum
 from typing import Any
 
 from toolbooth import clock, ids, jsontext
+from toolbooth.settings import settings
 from toolbooth.storage import table
 from toolbooth.storage.records import Key, Record, Value
-from toolbooth.webhooks.deliveries import Delivery
+from toolbooth.webhooks import deliveries
+from toolbooth.webhooks.deliveries import Delivery, Recipient
+
+INPUT_SHOWN = 200
+"""How many characters of an input a notice has."""
 
 
 class Event(StrEnum):
@@ -15,6 +20,23 @@ class Event(StrEnum):
     APPROVAL_REQUESTED = "approval.requested"
     BUDGET_THRESHOLD = "budget.threshold"
     AGENT_PAUSED = "agent.paused"
+
+
+class Topic(StrEnum):
+    """What people can be told of, by mail and in Slack. No webhook gets these."""
+
+    APPROVAL = "approval"
+    BUDGET = "budget"
+    BALANCE = "balance"
+    PAYOUT = "payout"
+
+
+class Call(Value):
+    """The call that led to a notice."""
+
+    agent_id: str
+    tool_ref: str
+    input_start: str = ""
 
 
 class Audience(Value):
@@ -42,9 +64,19 @@ class Audience(Value):
 
 
 class Subscriptions(Record):
+    UNSAID = ("slack_topics",)
+
     account_id: str
     events: dict[str, list[Event]] = {}
     """By webhook's id."""
+    slack_host: str | None = None
+    """Of the incoming webhook, whose URL is in the vault. None if there is none."""
+    slack_topics: list[Topic] = []
+    low_balance_micros: int | None = None
+    told_low_micros: int | None = None
+    """All the credit that the account had ever got, when it was last told that its balance is low."""
+    told_refused_micros: int | None = None
+    """The same, when it was last told that a call was refused for want of funds."""
 
     @property
     def key(self) -> Key:
@@ -53,6 +85,17 @@ class Subscriptions(Record):
     def audience(self, event: Event) -> Audience:
         webhook_ids = [webhook_id for webhook_id, events in self.events.items() if event in events]
         return Audience(account_id=self.account_id, event=event, webhook_ids=webhook_ids)
+
+    def may_want(self, topic: Topic) -> bool:
+        """Who wants it by mail is found out later, by the worker."""
+        return bool(settings().mail_from) or topic in self.slack_topics
+
+    def notify(self, topic: Topic, call: Call | None = None, **data: Any) -> list[Delivery]:
+        """One delivery at most, for `outbox.commit`, however many people will hear of it."""
+        if not self.may_want(topic):
+            return []
+        everyone = Recipient(channel="account")
+        return [deliveries.notice(self.account_id, topic, everyone, call=call and call.model_dump(), **data)]
 
 
 def key(account_id: str) -> Key:

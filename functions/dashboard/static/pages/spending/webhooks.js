@@ -77,7 +77,7 @@ export async function detail({ id }) {
 
 const answerOf = (attempt) => attempt.error ?? `Answered ${attempt.status_code}`;
 
-function attemptsOf({ attempts, status, next_attempt_at }) {
+export function attemptsOf({ attempts, status, next_attempt_at }) {
   const next =
     status === "pending" &&
     next_attempt_at &&

@@ -1,0 +1,140 @@
+"""Invitations and password resets, whose links are secrets."""
+
+import json
+import logging
+
+import pytest
+import requests
+
+from tests.support.clients import PASSWORD, at_once, eventually, expect, unique
+from tests.support.mail import joined, link_of
+from toolbooth.storage import aws
+from toolbooth.telemetry import logger
+from toolbooth_cli.local import emulator, mailbox
+
+NEW = "another long passphrase"
+
+pytestmark = pytest.mark.usefixtures("early_in_an_hour")
+
+
+@pytest.fixture
+def traces(monkeypatch):
+    """All that is logged, and all that is sent to AWS but to SES."""
+    found, call = [], aws.call
+
+    def noting(service, operation, **parameters):
+        found.append("" if service == "sesv2" else json.dumps(parameters, default=str))
+        return call(service, operation, **parameters)
+
+    monkeypatch.setattr(aws, "call", noting)
+    handler = logging.Handler()
+    handler.emit = lambda record: found.append(str(vars(record)))
+    logger.addHandler(handler)
+    yield found
+    logger.removeHandler(handler)
+
+
+def token_for(anyone, mail, email, number=1):
+    expect(anyone.post("/api/auth/forgot", {"email": email.upper()}, headers={"Host": "evil.example"}), 202)
+    page, _, token = link_of(mail.awaited(email, "Reset", number)).partition("#")
+    assert page == f"{anyone.url}/app/reset"
+    return token
+
+
+def reset(anyone, token):
+    return anyone.post("/api/auth/reset", {"token": token, "password": NEW})
+
+
+def log_in(anyone, email, password):
+    return anyone.post("/api/auth/login", {"email": email, "password": password}).status_code
+
+
+def test_invitation_is_mailed_and_its_code_is_nowhere_else(anyone, seller, mail, traces):
+    email = f"{unique('new')}@example.com"
+    invited = expect(seller.post("/api/members", {"email": email, "role": "approver"}), 201)
+
+    got = mail.awaited(email, seller.username)
+    assert (invited["mailed"], link_of(got)) == (True, f"{anyone.url}/app/join#{invited['invite']}")
+    eventually(lambda: seller.every("/api/notices/deliveries", "deliveries")[0]["status"] == "delivered")
+    seen = seller.get("/api/notices/deliveries").text + "".join(traces)
+    assert ("POST /api/members" in seen, email in seen, invited["invite"][-48:] in seen) == (
+        True,
+        True,
+        False,
+    )
+
+
+def test_invitations_are_mailed_only_so_often_and_stand_all_the_same(seller, mail, configure, monkeypatch):
+    def mailed(name):
+        form = {"email": f"{name}@example.com", "role": "viewer"}
+        return expect(seller.post("/api/members", form), 201)["mailed"]
+
+    monkeypatch.setattr("toolbooth.notices.invitations.FOR_AN_ACCOUNT_A_DAY", 4)
+    assert [mailed(name) for name in "aaaabc"] == [True, True, True, False, True, False]
+    configure(mail_from="")
+    assert mailed("d") is False
+
+
+def test_reset_works_once_logs_nobody_in_and_ends_logins_and_other_links(anyone, seller, mail, traces):
+    other, token = (token_for(anyone, mail, seller.email, number) for number in (1, 2))
+    assert log_in(anyone, seller.email, PASSWORD) == 200
+
+    replies = sorted(at_once(3, lambda _: reset(anyone, token)), key=lambda reply: reply.status_code)
+
+    assert ([each.status_code for each in replies], replies[0].json()) == ([200, 403, 403], {"changed": True})
+    assert [log_in(anyone, seller.email, each) for each in (PASSWORD, NEW)] == [401, 200]
+    expect(seller.get("/api/agents"), 401)
+    expect(reset(anyone, other), 403, "invalid_reset")
+    assert ("RESET#" in "".join(traces), token[-48:] in "".join(traces)) == (True, False)
+
+
+def test_members_reset_is_theirs_alone_and_ends_with_time_or_their_removal(anyone, seller, mail, later):
+    member = joined(seller, "viewer")
+    token = token_for(anyone, mail, member.email)
+    with later(31 * 60):
+        expect(reset(anyone, token), 403, "invalid_reset")
+    expect(reset(anyone, token), 200)
+    assert [log_in(anyone, each.email, NEW) for each in (member, seller)] == [200, 401]
+    assert {each["event"] for each in seller.every("/api/notices/deliveries", "deliveries")} == {"invitation"}
+
+    token = token_for(anyone, mail, member.email, 2)
+    expect(seller.delete(f"/api/members/{member.id}"), 200)
+    expect(reset(anyone, token), 403, "invalid_reset")
+
+
+def test_asking_is_rate_limited_and_answers_alike_for_a_stranger(anyone, seller, mail, configure):
+    def answers(email):
+        replies = [anyone.post("/api/auth/forgot", {"email": email}) for _ in range(4)]
+        return [(each.status_code, each.json().get("code", each.json())) for each in replies]
+
+    stranger = f"{unique('nobody')}@example.com"
+    assert (
+        answers(stranger)
+        == answers(seller.email)
+        == [(202, {"accepted": True})] * 3 + [(429, "rate_limited")]
+    )
+    assert mail.awaited(seller.email, number=3)
+    assert mail.to(stranger) == []
+
+    configure(signups_per_hour=1)
+    expect(anyone.post("/api/auth/forgot", {"email": f"other-{stranger}"}), 429)
+    configure(mail_from="")
+    expect(anyone.post("/api/auth/forgot", {"email": stranger}), 409, "mail_not_set_up")
+
+
+def test_mailbox_is_no_route_of_the_api_and_answers_to_no_other_name(stack, anyone, seller, mail):
+    token_for(anyone, mail, seller.email)
+    with mailbox.serving(stack.emulator.url) as url:
+        ours, rebound = (requests.get(url, headers=h, timeout=10) for h in ({}, {"Host": "evil.example"}))
+
+    assert (url.startswith("http://127.0.0.1:"), url != stack.url) == (True, True)
+    assert [(each.status_code, seller.email in each.text) for each in (ours, rebound)] == [
+        (200, True),
+        (404, False),
+    ]
+
+
+def test_emulator_is_given_no_server_to_pass_mail_on_to(monkeypatch):
+    monkeypatch.setattr("os.environ", environment := {"SMTP_HOST": "127.0.0.1:25"})
+    emulator.isolate()
+    assert "SMTP_HOST" not in environment
