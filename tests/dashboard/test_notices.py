@@ -13,6 +13,8 @@ from toolbooth_cli.local import mailbox
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 PLACES = "all => all.map((each) => each.getBoundingClientRect().top + scrollY)"
+PRESS_AT_ONCE = """new MutationObserver(([change]) => change.addedNodes[0].querySelector(".primary").click())
+    .observe(document.querySelector("article").parentNode, { childList: true })"""
 
 
 @pytest.fixture
@@ -59,8 +61,7 @@ def test_inbox_updates_by_itself_and_moves_no_button(phone, buyer, tool):
     answers = phone.front.locator("article .answer")
     before = answers.evaluate_all(PLACES)
     # As fast as a finger could be: the moment that a card appears, its Approve is pressed.
-    phone.page.evaluate("""new MutationObserver(([{ addedNodes }]) => addedNodes[0].querySelector(".primary").click())
-        .observe(document.querySelector("article").parentNode, { childList: true })""")
+    phone.page.evaluate(PRESS_AT_ONCE)
 
     buyer.decide(first, "deny")
     unseen = ask(3)

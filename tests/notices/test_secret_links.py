@@ -8,8 +8,12 @@ import requests
 
 from tests.support.clients import PASSWORD, at_once, eventually, expect, unique
 from tests.support.mail import joined, link_of
-from toolbooth.storage import aws
+from toolbooth.accounts import members
+from toolbooth.notices import couriers
+from toolbooth.storage import aws, writes
 from toolbooth.telemetry import logger
+from toolbooth.webhooks import deliveries
+from toolbooth.webhooks.deliveries import Recipient
 from toolbooth_cli.local import emulator, mailbox
 
 NEW = "another long passphrase"
@@ -120,6 +124,16 @@ def test_asking_is_rate_limited_and_answers_alike_for_a_stranger(anyone, seller,
     expect(anyone.post("/api/auth/forgot", {"email": f"other-{stranger}"}), 429)
     configure(mail_from="")
     expect(anyone.post("/api/auth/forgot", {"email": stranger}), 409, "mail_not_set_up")
+
+
+def test_no_link_is_sent_to_someone_who_has_no_password(seller, mail):
+    member = joined(seller, "viewer")
+    asked = deliveries.notice("", "reset", Recipient(channel="mail", email=member.email))
+    assert couriers.for_any(asked)
+
+    writes.commit(writes.assign(members.key(seller.id, member.id), {"password_hash": ""}))
+
+    assert couriers.for_any(asked) is None
 
 
 def test_mailbox_is_no_route_of_the_api_and_answers_to_no_other_name(stack, anyone, seller, mail):

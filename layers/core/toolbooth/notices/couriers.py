@@ -99,4 +99,6 @@ def _reset(delivery: Delivery, email: str) -> Send | None:
     is_stale = ids.made_ms(delivery.id) + resets.LIFETIME_MS < clock.now_ms()  # Nobody is waiting for it.
     if person is None or person.account.suspended or is_stale:
         return None
+    if not person.login.password_hash:  # They log in by single sign-on, which a password would get round.
+        return None
     return lambda: mail.send(email, resets.issue(person), "")
