@@ -80,7 +80,7 @@ class Episode:
         self.counts.update({f"fault: {name}": count for name, count in self.cloud.faults.items() if name})
         for job in records[Job]:
             kind = job.tool_ref.partition(":")[0] if job.is_service else f"by {job.gate}"
-            self.counts[f"job {kind}: {job.status}"] += 1
+            self.counts.update(f"job {each}: {job.status}" for each in (kind, job.executor) if each)
         self.counts.update("calls in purses" for job in records[Job] if job.lane)
         self.counts.update("calls in rooms" for job in records[Job] if job.room)
         self.counts.update(

@@ -5,6 +5,7 @@ import json
 import math
 from collections import Counter, defaultdict
 
+from tests.simulation.outside import REJECTION
 from toolbooth import clock, money
 from toolbooth.budgets import windows
 from toolbooth.budgets.budgets import Budget
@@ -78,21 +79,25 @@ def _charges(records, outside):
     for job in records[Job]:
         if charged[job.id] != job.charge.micros or job.charge.micros > job.price_micros:
             yield f"The job {job.id} cost {job.charge.micros}, and the ledger charged {charged[job.id]}"
-        if not job.tool_ref.startswith("seller/"):
-            continue
-        if job.charge.micros and job.id not in (
-            outside.succeeded if job.status == "success" else outside.rejected
-        ):
-            yield f"The job {job.id} was charged for work that was not done"
-        if job.status == "success":
-            in_part = job.price_is_maximum and job.gate != "x402"
-            due = (
-                min(job.price_micros, math.ceil(outside.told_micros[job.id] / 100) * 100)
-                if in_part
-                else job.price_micros
-            )
-            if job.charge.micros != due:
-                yield f"The job {job.id} was charged {job.charge.micros}, and not {due}"
+        if job.tool_ref.startswith("seller/") and job.charge.micros != (due := _due(job, outside)):
+            yield f"The job {job.id} was charged {job.charge.micros}, and its work was worth {due}"
+
+
+def _due(job, outside):
+    """By what the tool itself did and said."""
+    if job.status != "success":
+        was_rejected = job.id in outside.rejected or job.error == REJECTION
+        pays = was_rejected and job.failure is Failure.REJECTED_INPUT and job.gate != "x402"
+        return job.price_micros // 1000 * 100 if pays and not job.price_is_maximum else 0
+    if job.executor:
+        output = json.loads(job.output.load())
+        told = output.get("structuredContent", output)["told"]
+    elif job.id in outside.succeeded:
+        told = outside.told_micros[job.id]
+    else:
+        return 0
+    in_part = job.price_is_maximum and job.gate != "x402"
+    return min(job.price_micros, math.ceil(told / 100) * 100) if in_part else job.price_micros
 
 
 def _spending(records, budget):

@@ -1,10 +1,14 @@
-"""Everyone whom Toolbooth calls: a tool, a model, an API, a receiver and a facilitator."""
+"""Everyone whom Toolbooth calls: tools of each kind, a model, an API, a receiver and a facilitator."""
 
 import json
 from collections import Counter
 
+from tests.support.mcp_shop import shop
 from tests.support.providers import Provider
 from toolbooth import money
+
+CHARGES = (0, 1, 4200, 30_000)
+REJECTION = "That input will not do."
 
 
 class Outside(Provider):
@@ -19,7 +23,7 @@ class Outside(Provider):
 
     def charge_usd(self, job_id):
         """What the tool says that a job cost, whether or not its price is a maximum. It may be above that."""
-        return money.format_usd(self.told_micros.setdefault(job_id, self.chance.choice([0, 1, 4200, 30_000])))
+        return money.format_usd(self.told_micros.setdefault(job_id, self.chance.choice(CHARGES)))
 
     def handle_error(self, *_):
         """A killed function hangs up."""
@@ -47,6 +51,20 @@ class Outside(Provider):
         if mood == "reject":
             self.rejected.add(job_id)
         return iter(()) if mood == "drop" else (400 if mood == "reject" else 500, {})
+
+    def _api(self, _, given):
+        """It is told of no job, so its answer says what it has charged."""
+        self.requests.update(filter(None, [given.get("once")]))
+        [status] = self.chance.choices([200, 202, 400, 404, 500, None], [60, 10, 10, 5, 10, 5])
+        told = self.chance.choice(CHARGES)
+        answer = json.dumps({"told": told, "error": REJECTION if status == 400 else None}).encode()
+        headers = {"Content-Type": "application/json", "X-Toolbooth-Charge-Usd": money.format_usd(told)}
+        return (status, answer, headers) if status else iter(())
+
+    def _mcp(self, received, given):
+        self.requests.update(filter(None, [given["params"].get("arguments", {}).get("once")]))
+        fails = given["method"] == "tools/call" and self.chance.random() < 0.2
+        return shop(result={"content": [], "structuredContent": {"told": 0}, "isError": fails})(received)
 
     def _v1(self, received, given):
         """OpenAI, for the proxy and for hosted agents."""

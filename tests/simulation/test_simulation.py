@@ -33,7 +33,10 @@ def test_invariants_hold_under_every_fault_and_a_seed_replays():
         "audits with a verdict",
         "warnings",
     ]
-    expected += [f"job {kind}: success" for kind in ("by key", "by x402", "by pow", "proxy", "model", "run")]
+    expected += [
+        f"job {kind}: success"
+        for kind in ("by key", "by x402", "by pow", "proxy", "model", "run", "rest", "mcp")
+    ]
     assert [name for name in expected if name not in report] == []
     assert re.search(r"Seed 4 ended as \w+", report)[0] in simulate("--operations", "1", "--seed", "4")[1]
 

@@ -41,6 +41,7 @@ class Users:
         self.admin = self._sign_up("admin", admin=True)
         self.seller = self._sign_up("seller")
         self.tools = [self._list(number, credits) for number, credits in enumerate((37, 100, 200))]
+        self.tools += self._list_as_they_are()
         self.buyers = [self._furnish(self._sign_up(f"buyer{n}"), caps) for n, caps in enumerate(CAPS)]
 
     def send(self, method, path, body=None, token=None, **headers):
@@ -78,16 +79,27 @@ class Users:
             name=name, account=account, key=welcome.api_key, logged_in_ms=0, runs=[], grants=[]
         )
 
-    def _list(self, number, credits):
+    def _list(self, number, credits, **terms):
         form = {"name": "Tool", "slug": f"tool{number}", "description": "It works.", "input_schema": {}}
         form |= {"endpoint_url": f"{self.outside.url}/tool", "price_credits_per_call": credits}
         self.made(
             self.seller,
             "POST",
             "/api/tools",
-            {**form, "max_timeout_seconds": 300, "price_is_maximum": number == 1},
+            {**form, "max_timeout_seconds": 300, "price_is_maximum": number % 2 == 1, **terms},
         )
         return f"seller/tool{number}"
+
+    def _list_as_they_are(self):
+        """An API's operation, at a maximum price, and an MCP server's tool."""
+        url = self.outside.url
+        saved = self.made(self.seller, "POST", "/api/credentials", {"origin": url, "secret": "sk-seller"})
+        keyed = {"auth": [{"credential_id": saved["credential"]["id"]}], "visibility": "public"}
+        operation = {"method": "POST", "path": "/api", "body_type": "application/json"}
+        return [
+            self._list(3, 100, endpoint_url=url, rest=operation, **keyed),
+            self._list(4, 100, endpoint_url=f"{url}/mcp", mcp_tool="order", **keyed),
+        ]
 
     def _furnish(self, user, caps):
         make, url = partial(self.made, user), self.outside.url

@@ -100,9 +100,10 @@ def test_refusal_does_not_announce_another_calls_bound(seller, provider, receive
     gpt, chat = seller.connect(provider, "openai"), {"model": "gpt-4o", "max_tokens": 8500}
     webhook, _ = seller.subscribe(receiver, "budget.threshold")
     seller.limit(caps_usd={"day": "0.10"})
-    provider.script = lambda _: (200, {"second": gpt.post("/v1/chat/completions", chat).status_code})
+    used = {"usage": {"prompt_tokens": 1, "completion_tokens": 1}}
+    provider.script = lambda _: (200, {"second": gpt.post("/v1/chat/completions", chat).status_code, **used})
 
-    assert gpt.post("/v1/chat/completions", chat).json() == {"second": 402}
+    assert gpt.post("/v1/chat/completions", chat).json()["second"] == 402
 
     assert seller.every(f"{webhook}/deliveries", "deliveries") == []
 

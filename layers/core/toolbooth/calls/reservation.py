@@ -9,14 +9,13 @@ from toolbooth.accounts.callers import Caller
 from toolbooth.budgets import approvals, budgets, caps, warnings
 from toolbooth.budgets.budgets import Budget
 from toolbooth.budgets.caps import BudgetChanged, Crossing
-from toolbooth.calls import idempotency
+from toolbooth.calls import gathering, idempotency
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.orders import Order
 from toolbooth.calls.outcomes import Failed, Failure
 from toolbooth.calls.settlement import settle
-from toolbooth.earnings import tallies
 from toolbooth.errors import Conflict, InsufficientFunds, OverBudget, Refusal, Unavailable
-from toolbooth.lanes import closing, names, rooms
+from toolbooth.lanes import rooms
 from toolbooth.lanes.rooms import RoomRefused
 from toolbooth.ledger import holds, wallets
 from toolbooth.ledger.wallets import LaneRefused, Wallet, WalletChanged
@@ -81,7 +80,7 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
         placed = job if asks else job.but(lane=search.choose(wallet, budget), room=search.choose_room(budget))
         try:
             held, payment, crossings = _pay(placed, wallet, budget)
-            if not has_gathered and (has_gathered := _gather_expiring(held, wallet)):
+            if not has_gathered and (has_gathered := gathering.expiring_credit(held, wallet)):
                 continue
             if asks:
                 subject = approvals.Subject(**dict(job), input_digest=order.input_digest)
@@ -100,11 +99,11 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
             assert lane
             search.pass_over(job.account_id, lane)
         except InsufficientFunds:
-            _gather_credit(job)
+            gathering.credit(job)
         except OverBudget:
             if not budget.lanes:
                 raise
-            _gather_room(job, budget)
+            gathering.room(job, budget)
     raise AssertionError("`attempts` ends only by raising")
 
 
@@ -140,39 +139,6 @@ def _spread(job: Job, search: lanes.Search, contended: Contended, wallet: Wallet
     search.open(
         wallet if credit in contended.crowded else None, budget if room in contended.crowded else None
     )
-
-
-def _gather_credit(job: Job) -> None:
-    """Bring in earnings and what is in purses, or raise the refusal that stands even with those."""
-    whole = tallies.collected_wallet(job.account_id)
-    holds.place(whole, job.id, job.price_micros, job.created_ms)  # Only to see if it raises.
-    spare_micros = whole.balance_micros(job.created_ms) - job.price_micros
-    closing.gather_credit(job.account_id, whole.spendable(job.created_ms), spare_micros)
-
-
-def _gather_expiring(job: Job, wallet: Wallet) -> bool:
-    """If the hold would take the last of a grant that still has purses, they would be left to expire."""
-    emptied = [
-        pocket
-        for pocket, micros in (job.hold.sources if job.hold else [])
-        if micros == wallet.pockets[pocket]
-    ]
-    if job.lane or not any(
-        names.on(pocket, wallet.lanes) for pocket in emptied if pocket in wallet.expiries_ms
-    ):
-        return False
-    whole = wallets.get(job.account_id).pockets
-    spare_micros = max(sum(whole.get(pocket, 0) for pocket in emptied) - job.price_micros, 0)
-    closing.gather_credit(job.account_id, emptied, spare_micros)
-    return True
-
-
-def _gather_room(job: Job, budget: Budget) -> None:
-    caps.require_affordable_call(budget, job.price_micros)
-    whole = rooms.deducted(budget)
-    caps.spend(whole, job.price_micros, job.created_ms)  # Only to see if it raises.
-    spare_micros = min(caps.left(whole, job.created_ms).values(), default=job.price_micros) - job.price_micros
-    closing.gather_room(budget, spare_micros)
 
 
 def _reread(wallet: Wallet, budget: Budget) -> tuple[Wallet, Budget]:
