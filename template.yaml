@@ -165,6 +165,11 @@ Parameters:
     Default: 120
     MinValue: 1
     Description: The same, in an hour.
+  AppRegistrationsPerHour:
+    Type: Number
+    Default: 60
+    MinValue: 1
+    Description: MCP clients that may register themselves for OAuth, for each address.
   PublicRunsPerMinute:
     Type: Number
     Default: 10
@@ -355,6 +360,7 @@ Resources:
           model_keys_secret=${ModelKeys}
           mcp_calls_per_minute=${McpCallsPerMinute}
           mcp_calls_per_hour=${McpCallsPerHour}
+          app_registrations_per_hour=${AppRegistrationsPerHour}
           public_runs_per_minute=${PublicRunsPerMinute}
           cors_origins=${CorsOrigins}
         - TableInUse: !If [IsRestored, !Ref RestoredTable, !Ref Table]
@@ -1757,9 +1763,47 @@ Resources:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${ServeMarketplace.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 135000}}
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RefuseSession.Arn}/invocations"}}
             options: *preflight
+          /mcp/account:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${ServeAccount.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 135000}}
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RefuseSession.Arn}/invocations"}}
+            options: *preflight
           /ws/{slug}:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${ServeWorkspace.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 135000}}
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RefuseSession.Arn}/invocations"}}
+            options: *preflight
+          /.well-known/oauth-protected-resource:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetResourceMetadata.Arn}/invocations"}}
+            options: *preflight
+          /.well-known/oauth-protected-resource/mcp/account:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetResourceMetadata.Arn}/invocations"}}
+            options: *preflight
+          /.well-known/oauth-protected-resource/ws/{slug}:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetResourceMetadata.Arn}/invocations"}}
+            options: *preflight
+          /.well-known/oauth-authorization-server:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetServerMetadata.Arn}/invocations"}}
+            options: *preflight
+          /.well-known/openid-configuration:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetServerMetadata.Arn}/invocations"}}
+            options: *preflight
+          /oauth/register:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RegisterClient.Arn}/invocations"}}
+            options: *preflight
+          /oauth/token:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${IssueTokens.Arn}/invocations"}}
+            options: *preflight
+          /oauth/revoke:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${IssueTokens.Arn}/invocations"}}
+            options: *preflight
+          /api/consent:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${ReviewConsent.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${GiveConsent.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            options: *preflight
+          /api/apps:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListApps.Arn}/invocations"}}
+            options: *preflight
+          /api/apps/{app_id}:
+            delete: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${DisconnectApp.Arn}/invocations"}}
             options: *preflight
           /api/workspaces:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${CreateWorkspace.Arn}/invocations"}}
@@ -1995,7 +2039,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt DisconnectApp.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
 
   InvokeGroup2:
     Type: AWS::IAM::ManagedPolicy
@@ -2003,7 +2047,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetAgent.Arn, !GetAtt PauseAgent.Arn, !GetAtt GetTool.Arn, !GetAtt ChangeTool.Arn, !GetAtt InvokeTool.Arn, !GetAtt GetManifest.Arn, !GetAtt CallBuiltin.Arn, !GetAtt ReplaceCredential.Arn, !GetAtt ListWorkspaceTokens.Arn, !GetAtt DeactivateEndpoint.Arn, !GetAtt ListWorkflows.Arn, !GetAtt ListBundles.Arn, !GetAtt ChangeBundle.Arn, !GetAtt GetEmbedFile.Arn, !GetAtt ListDeliveries.Arn, !GetAtt AdminListGrants.Arn, !GetAtt AdminDecidePayment.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetAgent.Arn, !GetAtt PauseAgent.Arn, !GetAtt GetTool.Arn, !GetAtt ChangeTool.Arn, !GetAtt InvokeTool.Arn, !GetAtt GetManifest.Arn, !GetAtt CallBuiltin.Arn, !GetAtt ReplaceCredential.Arn, !GetAtt GetResourceMetadata.Arn, !GetAtt IssueTokens.Arn, !GetAtt ReviewConsent.Arn, !GetAtt GiveConsent.Arn, !GetAtt ListWorkspaceTokens.Arn, !GetAtt DeactivateEndpoint.Arn, !GetAtt ListWorkflows.Arn, !GetAtt ListBundles.Arn, !GetAtt ChangeBundle.Arn, !GetAtt GetEmbedFile.Arn, !GetAtt ListDeliveries.Arn, !GetAtt AdminListGrants.Arn, !GetAtt AdminDecidePayment.Arn]}]
 
   InvokeGroup3:
     Type: AWS::IAM::ManagedPolicy
@@ -2027,7 +2071,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetHealth.Arn, !GetAtt GetJwks.Arn, !GetAtt AnswerPreflight.Arn, !GetAtt SignUp.Arn, !GetAtt RevokeAgent.Arn, !GetAtt ChangeMember.Arn, !GetAtt CreateTool.Arn, !GetAtt GetJob.Arn, !GetAtt GetReliability.Arn, !GetAtt FetchProducts.Arn, !GetAtt ReportIssue.Arn, !GetAtt CreateCredential.Arn, !GetAtt RelayCall.Arn, !GetAtt ListBindings.Arn, !GetAtt DeleteBinding.Arn, !GetAtt ListProviders.Arn, !GetAtt ServeMarketplace.Arn, !GetAtt ListWorkspaces.Arn, !GetAtt CreateWorkspaceToken.Arn, !GetAtt CreateEndpoint.Arn, !GetAtt GetRunSteps.Arn, !GetAtt GetRun.Arn, !GetAtt ListSmartWebhooks.Arn, !GetAtt AdminListInvitations.Arn, !GetAtt AdminDecidePayout.Arn, !GetAtt AdminListModels.Arn, !GetAtt AdminDeleteModel.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetHealth.Arn, !GetAtt GetJwks.Arn, !GetAtt AnswerPreflight.Arn, !GetAtt SignUp.Arn, !GetAtt RevokeAgent.Arn, !GetAtt ChangeMember.Arn, !GetAtt CreateTool.Arn, !GetAtt GetJob.Arn, !GetAtt GetReliability.Arn, !GetAtt FetchProducts.Arn, !GetAtt ReportIssue.Arn, !GetAtt CreateCredential.Arn, !GetAtt RelayCall.Arn, !GetAtt ListBindings.Arn, !GetAtt DeleteBinding.Arn, !GetAtt ListProviders.Arn, !GetAtt ServeMarketplace.Arn, !GetAtt ListApps.Arn, !GetAtt ListWorkspaces.Arn, !GetAtt CreateWorkspaceToken.Arn, !GetAtt CreateEndpoint.Arn, !GetAtt GetRunSteps.Arn, !GetAtt GetRun.Arn, !GetAtt ListSmartWebhooks.Arn, !GetAtt AdminListInvitations.Arn, !GetAtt AdminDecidePayout.Arn, !GetAtt AdminListModels.Arn, !GetAtt AdminDeleteModel.Arn]}]
 
   InvokeGroup6:
     Type: AWS::IAM::ManagedPolicy
@@ -2035,7 +2079,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ServeAccount.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
 
   InvokeGroup7:
     Type: AWS::IAM::ManagedPolicy
@@ -2043,7 +2087,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt InviteMember.Arn, !GetAtt RemoveMember.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt InviteMember.Arn, !GetAtt RemoveMember.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt RegisterClient.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
 
   InvokeGroup8:
     Type: AWS::IAM::ManagedPolicy
@@ -2051,7 +2095,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetMe.Arn, !GetAtt CompleteJob.Arn, !GetAtt GetDocs.Arn, !GetAtt PurchaseCredits.Arn, !GetAtt GetBalance.Arn, !GetAtt ListIssues.Arn, !GetAtt ListActivity.Arn, !GetAtt RefuseSession.Arn, !GetAtt CreateSmartWebhook.Arn, !GetAtt PutEmbed.Arn, !GetAtt CreateWebhook.Arn, !GetAtt DeleteWebhook.Arn, !GetAtt ListPayouts.Arn, !GetAtt AdminRevokeGrant.Arn, !GetAtt AdminListPayouts.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetMe.Arn, !GetAtt CompleteJob.Arn, !GetAtt GetDocs.Arn, !GetAtt PurchaseCredits.Arn, !GetAtt GetBalance.Arn, !GetAtt ListIssues.Arn, !GetAtt ListActivity.Arn, !GetAtt RefuseSession.Arn, !GetAtt GetServerMetadata.Arn, !GetAtt CreateSmartWebhook.Arn, !GetAtt PutEmbed.Arn, !GetAtt CreateWebhook.Arn, !GetAtt DeleteWebhook.Arn, !GetAtt ListPayouts.Arn, !GetAtt AdminRevokeGrant.Arn, !GetAtt AdminListPayouts.Arn]}]
 
   InvokeGroup9:
     Type: AWS::IAM::ManagedPolicy
@@ -2141,6 +2185,7 @@ Resources:
           TOOLBOOTH_MODEL_KEYS_SECRET: !If [HasModelKeys, !Ref ModelKeysSecret, ""]
           TOOLBOOTH_MCP_CALLS_PER_MINUTE: !Ref McpCallsPerMinute
           TOOLBOOTH_MCP_CALLS_PER_HOUR: !Ref McpCallsPerHour
+          TOOLBOOTH_APP_REGISTRATIONS_PER_HOUR: !Ref AppRegistrationsPerHour
           TOOLBOOTH_PUBLIC_RUNS_PER_MINUTE: !Ref PublicRunsPerMinute
           TOOLBOOTH_CORS_ORIGINS: !Ref CorsOrigins
 
@@ -2539,6 +2584,11 @@ Resources:
     DependsOn: [ListProviders]
     Properties: {Handler: layered.mcp.serve_marketplace.handler, Role: !GetAtt McpMarketRole.Arn, Layers: [!Ref BuiltinsLayer, !Ref SearchLayer], MemorySize: 1024, Timeout: 130, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
+  ServeAccount:
+    Type: AWS::Serverless::Function
+    DependsOn: [CreateProvider]
+    Properties: {Handler: layered.mcp.serve_account.handler, Role: !GetAtt CatalogCallerRole.Arn, Layers: [!Ref BuiltinsLayer, !Ref SearchLayer], MemorySize: 1024, Timeout: 130, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
   ServeWorkspace:
     Type: AWS::Serverless::Function
     DependsOn: [DeleteProvider]
@@ -2549,6 +2599,46 @@ Resources:
     DependsOn: [ListActivity]
     Properties: {Handler: layered.mcp.refuse_session.handler, Role: !GetAtt BareRole.Arn}
 
+  GetResourceMetadata:
+    Type: AWS::Serverless::Function
+    DependsOn: [ReplaceCredential]
+    Properties: {Handler: layered.oauth.get_resource_metadata.handler, Role: !GetAtt BareRole.Arn}
+
+  GetServerMetadata:
+    Type: AWS::Serverless::Function
+    DependsOn: [RefuseSession]
+    Properties: {Handler: layered.oauth.get_server_metadata.handler, Role: !GetAtt BareRole.Arn}
+
+  RegisterClient:
+    Type: AWS::Serverless::Function
+    DependsOn: [DeleteCredential]
+    Properties: {Handler: layered.oauth.register_client.handler, Role: !GetAtt WriterRole.Arn}
+
+  IssueTokens:
+    Type: AWS::Serverless::Function
+    DependsOn: [GetResourceMetadata]
+    Properties: {Handler: layered.oauth.issue_tokens.handler, Role: !GetAtt WriterRole.Arn}
+
+  ReviewConsent:
+    Type: AWS::Serverless::Function
+    DependsOn: [IssueTokens]
+    Properties: {Handler: layered.oauth.review_consent.handler, Role: !GetAtt WriterRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
+  GiveConsent:
+    Type: AWS::Serverless::Function
+    DependsOn: [ReviewConsent]
+    Properties: {Handler: layered.oauth.give_consent.handler, Role: !GetAtt WriterRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
+  ListApps:
+    Type: AWS::Serverless::Function
+    DependsOn: [ServeMarketplace]
+    Properties: {Handler: layered.oauth.list_apps.handler, Role: !GetAtt ReaderRole.Arn}
+
+  DisconnectApp:
+    Type: AWS::Serverless::Function
+    DependsOn: [ListCredentials]
+    Properties: {Handler: layered.oauth.disconnect_app.handler, Role: !GetAtt WriterRole.Arn}
+
   CreateWorkspace:
     Type: AWS::Serverless::Function
     DependsOn: [CheckProxy]
@@ -2556,7 +2646,7 @@ Resources:
 
   ListWorkspaces:
     Type: AWS::Serverless::Function
-    DependsOn: [ServeMarketplace]
+    DependsOn: [ListApps]
     Properties: {Handler: layered.workspaces.list_workspaces.handler, Role: !GetAtt ReaderRole.Arn}
 
   GetWorkspace:
@@ -2566,7 +2656,7 @@ Resources:
 
   CheckServers:
     Type: AWS::Serverless::Function
-    DependsOn: [DeleteCredential]
+    DependsOn: [RegisterClient]
     Properties: {Handler: layered.workspaces.check_servers.handler, Role: !GetAtt VaultRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
   ChangeWorkspace:
@@ -2586,7 +2676,7 @@ Resources:
 
   ListWorkspaceTokens:
     Type: AWS::Serverless::Function
-    DependsOn: [ReplaceCredential]
+    DependsOn: [GiveConsent]
     Properties: {Handler: layered.workspaces.list_workspace_tokens.handler, Role: !GetAtt ReaderRole.Arn}
 
   RevokeWorkspaceToken:
@@ -2601,7 +2691,7 @@ Resources:
 
   ListEndpoints:
     Type: AWS::Serverless::Function
-    DependsOn: [CreateProvider]
+    DependsOn: [ServeAccount]
     Properties: {Handler: layered.hosting.list_endpoints.handler, Role: !GetAtt ReaderRole.Arn}
 
   ListTemplates:
@@ -2616,7 +2706,7 @@ Resources:
 
   ChangeEndpoint:
     Type: AWS::Serverless::Function
-    DependsOn: [ListCredentials]
+    DependsOn: [DisconnectApp]
     Properties: {Handler: layered.hosting.change_endpoint.handler, Role: !GetAtt VaultRole.Arn}
 
   DeleteEndpoint:
@@ -2716,7 +2806,7 @@ Resources:
 
   CreateSmartWebhook:
     Type: AWS::Serverless::Function
-    DependsOn: [RefuseSession]
+    DependsOn: [GetServerMetadata]
     Properties: {Handler: layered.workflows.create_smart_webhook.handler, Role: !GetAtt VaultRole.Arn}
 
   ListSmartWebhooks:

@@ -8,6 +8,7 @@ _EXCEPTIONS: dict[Role, tuple[str, ...]] = {
         "POST /api/approvals/{approval_id}",
         "POST /api/agents/{agent_id}/pause",
     ),
+    "manager": ("GET /api/consent",),
     "owner": (
         "POST /api/members",
         "PATCH /api/members/{member_id}",

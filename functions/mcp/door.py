@@ -1,11 +1,14 @@
 """MCP over HTTP."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from toolbooth import jsontext
-from toolbooth.errors import Forbidden, Refusal
+from toolbooth.errors import Forbidden, Refusal, Unauthenticated
 from toolbooth.mcp import serving
 from toolbooth.mcp.tools import Server
+from toolbooth.oauth import resources
 from toolbooth.web import cors, dialects
 from toolbooth.web.request import Request
 from toolbooth.web.response import Response
@@ -17,7 +20,25 @@ REPLIES = {200: dict[str, Any] | list[dict[str, Any]], 202: ()}
 def errors(refusal: Refusal) -> Response:
     """A refusal of the request itself. A tool's failure is a result, and never this."""
     plain = dialects.standard(refusal)
-    return Response.json(plain.status, serving.error(refusal.message, refusal.code), plain.headers)
+    challenge = {"WWW-Authenticate": refusal.details["challenge"]} if "challenge" in refusal.details else {}
+    return Response.json(
+        plain.status, serving.error(refusal.message, refusal.code), plain.headers | challenge
+    )
+
+
+@contextmanager
+def offering_sign_in(request: Request, resource: str) -> Iterator[None]:
+    """A 401 says where to sign in. API Gateway renames the header, and clients then look in the usual place."""
+    try:
+        yield
+    except Unauthenticated as refusal:
+        if resources.is_one(resource):
+            url = f"{request.base_url}/.well-known/oauth-protected-resource{resource}"
+            error = 'error="invalid_token", ' if request.bearer_token else ""
+            refusal.details["challenge"] = (
+                f'Bearer {error}resource_metadata="{url}", scope="{resources.SCOPE}"'
+            )
+        raise
 
 
 def serve(request: Request, server: Server) -> Response:

@@ -1,10 +1,13 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from functions.mcp import door
+from toolbooth.accounts import apps
+from toolbooth.accounts.callers import Caller
 from toolbooth.calls.spenders import Spender
 from toolbooth.errors import Refusal
 from toolbooth.mcp.tools import Result, Tool
+from toolbooth.oauth import resources
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
 from toolbooth.web.response import Response
@@ -32,12 +35,30 @@ class Served:
             return results.of_refusal(refusal)
 
 
-def workspace_token(request: Request) -> Workspace:
-    return tokens.opens(request.bearer_token or "", request.path("slug"))
+@dataclass(frozen=True)
+class AppSpender(Spender):
+    """Its agent was read along with its token, in this very request."""
+
+    identified: Caller = field(kw_only=True)
+
+    def caller(self) -> Caller:
+        return self.identified
+
+
+def workspace_token(request: Request) -> tuple[Workspace, Spender]:
+    token, slug = request.bearer_token or "", request.path("slug")
+    with door.offering_sign_in(request, resource := resources.of_workspace(slug)):
+        if token.startswith(apps.ACCESS_PREFIX):
+            workspace, caller = tokens.opens_to_app(token, resource)
+            return workspace, AppSpender(
+                caller.account.id, caller.agent.id, request.base_url, identified=caller
+            )
+        workspace = tokens.opens(token, slug)
+        return workspace, Spender(workspace.account_id, workspace.agent_id, request.base_url)
 
 
 @endpoint(auth=workspace_token, errors=door.errors, replies=door.REPLIES)
-def handler(workspace: Workspace, request: Request) -> Response:
+def handler(opened: tuple[Workspace, Spender], request: Request) -> Response:
     """A workspace's tools, over MCP."""
-    spender = Spender(workspace.account_id, workspace.agent_id, request.base_url)
+    workspace, spender = opened
     return door.serve(request, Served(workspace.name, Toolset(spender, workspace.tools, workspace.servers)))

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 
+from tests.support.apps import Gateway
 from tests.support.clients import User, expect
 from tests.support.commands import toolbooth
 from toolbooth.settings import settings
@@ -113,6 +114,11 @@ FAULTS = [
     ("mcp", "/mcp", in_place_of_202(200, b""), "not an empty 202"),
     ("mcp", "GET /mcp", always(403, {"message": "Missing Authentication Token"}), "and not 405"),
     ("mcp", "POST /mcp", always(502, b""), "initialize got HTTP 502"),
+    ("oauth", "/mcp/account", always(403, {"message": "Forbidden"}), "and not 401"),
+    ("oauth", "/oauth-protected-resource", always(404, b""), "does not answer"),
+    ("oauth", "/oauth-protected-resource", edited("127.0.0.1", "localhost"), "names another URL"),
+    ("oauth", "/oauth-authorization-server", always(404, b""), "is missing"),
+    ("oauth", "/oauth/token", always(502, b""), "HTTP 502"),
     ("callback", "/callback", always(403, b""), "The callback failed"),
     ("callback", "/callback", always(200, {}), "the job is pending"),
     ("callback", "/health/accept", lambda forward: (200, {}), "ended as success"),
@@ -178,6 +184,24 @@ def test_a_wrong_public_url_is_found_and_not_called(operator, configure, receive
     assert_fails(operator, operator.url, "callback", "which is another URL")
 
     assert receiver.received == []
+
+
+@pytest.mark.parametrize(
+    ("prefix", "renames", "result", "words"),
+    [
+        ("", True, "ok", "under /.well-known/"),
+        ("/tools", False, "ok", "by the header"),
+        ("/live", True, "skipped", "Deploy with DomainName"),
+    ],
+)
+def test_it_says_whether_mcp_clients_can_sign_in_at_this_url(
+    operator, configure, prefix, renames, result, words
+):
+    with Gateway(operator.url, prefix=prefix, renames=renames) as gateway:
+        configure(public_url=gateway.url)
+        finding = examine(operator, gateway.url, "--only", "oauth")[1]["oauth"]
+
+    assert (finding["result"], words in finding["detail"]) == (result, True), finding
 
 
 def test_every_check_has_been_seen_to_fail():

@@ -21,7 +21,7 @@ LARGE = {"text": "Too large for an item. " * 750}
 SECRETS = ("login_secret", "vendor_secret", "vault_secret", "gate_secret")
 LISTS = """
     me agents tools jobs ledger grants earnings earnings/calls payouts issues budgets approvals credentials
-    webhooks workspaces agent-endpoints workflows smart-webhooks bundles embeds usage"""
+    apps webhooks workspaces agent-endpoints workflows smart-webhooks bundles embeds usage"""
 ADMIN_LISTS = "accounts invitations payouts issues bridges refunds models"
 
 
@@ -46,7 +46,7 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
         pay_to = chain.wallet().address
         configure(x402_network=chain.network, x402_pay_to=pay_to, x402_facilitator_url=facilitator.url)
         pay_and_be_owed(anyone, chain.wallet(1_000_000), owner.tool, provider)
-    owner.with_everything_in(["{issue_id} {credential_id} {hook_id} {target_id} {product} {run_id}"])
+    owner.with_everything_in(["{app_id} {issue_id} {credential_id} {hook_id} {target_id} {product} {run_id}"])
     provider.answers(202, {})
     dynamo.inject([CONFLICT] * aws.CONFLICTS_BEFORE_YIELDING)  # So that its hold is in a lane.
     known["pending_job_id"] = expect(user.agent.post(owner.tool, {}), 202)["job_id"]

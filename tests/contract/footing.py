@@ -2,6 +2,7 @@
 
 import hmac
 
+from tests.support.apps import RETURN, App
 from tests.support.clients import PASSWORD, Client, User, expect, from_now, ref, unique, visit
 from tests.support.owners import Owner
 from tests.support.steps import ASK
@@ -51,6 +52,7 @@ class Footing(Owner):
                 token = {
                     "login": lambda: (self.admin if path.startswith("/api/admin/") else self.user).token,
                     "agentKey": lambda: self.user.agent.token,
+                    "appToken": lambda: self["app"].sign_in(self.user)["access_token"],
                     "workspaceToken": lambda: self["workspace_token"],
                     "endpointKey": lambda: self["hosted"].token,
                     "visitorToken": lambda: self["visitor"].token,
@@ -84,6 +86,9 @@ class Footing(Owner):
             "POST /api/credentials": lambda: {"provider": "p"},
             "POST /api/providers": lambda: {"slug": name, "base_url": url, "auth": {"type": "bearer"}},
             "POST /mcp": lambda: ping,
+            "POST /mcp/account": lambda: ping,
+            "POST /oauth/register": lambda: {"redirect_uris": [RETURN]},
+            "POST /api/consent": lambda: {"request": self["app"].request(), "agent_id": self.user.agent_id},
             "POST /ws/{slug}": lambda: ping,
             "POST /api/agent-endpoints": lambda: {
                 **self.model,
@@ -109,6 +114,8 @@ class Footing(Owner):
         }.get(label, dict)()
 
     def query(self, label):
+        if label == "GET /api/consent":
+            return {"request": self["app"].request()}
         return {
             "GET /api/pow/challenge": {"slug": "hash"},
             "GET /health/stream": {"seconds": "0"},
@@ -117,6 +124,9 @@ class Footing(Owner):
             "GET /mkt/{token}/{slug}": {"text": "abc"},
             "GET /api/admin/grants": {"username": self.user.username},
         }.get(label, {})
+
+    def app(self):
+        return App(self.user.url)
 
     def grant_id(self):
         return self.admin.grant(self.user, "1", expires_at=from_now(86_400))["id"]

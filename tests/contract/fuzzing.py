@@ -39,6 +39,9 @@ SLEEPERS = {"GET /health/stream"}
 
 NEVER_SUCCEED = {
     "GET /mcp": "Its one answer is 405.",
+    "GET /mcp/account": "Its one answer is 405.",
+    "POST /oauth/token": "It takes a form, with a code.",
+    "POST /oauth/revoke": "It takes a form.",
     "GET /ws/{slug}": "Its one answer is 405.",
     "GET /": "It redirects.",
     "POST /credits/purchase": "It needs a signed payment.",

@@ -78,7 +78,7 @@ def assert_sound(app):
 
 @pytest.mark.parametrize("route", [route for route in ROUTES if route not in FOR_VISITORS])
 def test_full_page_is_sound_and_markup_stays_text(tour, showcase, route):
-    tour.move(showcase.pages[route] if ":" in route else route)
+    tour.move(showcase.pages.get(route, route))
 
     assert_sound(tour)
     assert tour.page.locator("main img, main b").count() == 0

@@ -23,3 +23,15 @@ def test_the_invoke_function_imports_nothing_heavy_that_a_call_does_not_use(tmp_
     loaded = set(printed.split())
     assert "toolbooth.calls.path" in loaded
     assert not loaded & {"jwt", "argon2", "boto3", "requests", "aws_lambda_powertools.utilities.data_classes"}
+
+
+def test_no_function_that_takes_an_oauth_token_imports_authlib(tmp_path):
+    doors = "; ".join(
+        f'runtime.load("functions.mcp.serve_{name}.handler")' for name in ("account", "workspace")
+    )
+    program = PROGRAM.replace('aws.client("dynamodb")', doors)
+    printed = subprocess.check_output(
+        [sys.executable, "-c", program], cwd=ROOT, env=bare_environment(tmp_path), text=True
+    )
+
+    assert {"toolbooth.accounts.apps", "authlib"} & set(printed.split()) == {"toolbooth.accounts.apps"}

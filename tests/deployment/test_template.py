@@ -192,7 +192,7 @@ def test_exactly_the_routes_that_can_wait_on_a_third_party_or_report_a_run_strea
 
 CALLERS_OF_MODELS = "TryEndpoint RunEndpoint SendMessage AdvanceRun"
 CALLERS_OF_TOOLS = (
-    f"InvokeTool PurchaseProduct CrossBridge ServeMarketplace ServeWorkspace {CALLERS_OF_MODELS}"
+    f"InvokeTool PurchaseProduct CrossBridge ServeMarketplace ServeAccount ServeWorkspace {CALLERS_OF_MODELS}"
 )
 
 

@@ -8,6 +8,7 @@ import json
 from dataclasses import dataclass
 
 from tests.support.aimock import AiMock, name_of, says, uses
+from tests.support.apps import App
 from tests.support.clients import Admin, Client, User, events_of, expect, ref, unique, visit
 from tests.support.rpc import rpc
 from tests.support.steps import THINK, call
@@ -133,6 +134,12 @@ class Doors:
 
     def mcp_invoke(self, tool):
         return self._mcp("invoke_tool", {"tool": tool.ref, "input": "{}"})
+
+    def mcp_invoke_signed_in(self, tool):
+        app = App(self.anyone.url)
+        server = app.server(app.sign_in(self.user))
+        invocation = {"name": "invoke_tool", "arguments": {"tool": tool.ref}}
+        return lambda: _said(rpc(server, "tools/call", invocation))
 
     def new_workspace(self, tool):
         return self._naming("/api/workspaces", {"tools": [tool.ref]}, tool)

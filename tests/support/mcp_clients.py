@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from tests.support.tools import ROOT, node
@@ -28,7 +29,6 @@ def run_client(kind, url, headers, calls):
     command = (
         [sys.executable, "-P", _HERE / "mcp_client.py"] if in_python else [node(), _HERE / "mcp_client.mjs"]
     )
-    environment = {**os.environ, "NO_PROXY": "*", "PYTHONPATH": str(_PYTHON_1) if kind == "python-1" else ""}
     order = {
         "major": int(kind[-1]),
         "url": url,
@@ -36,10 +36,39 @@ def run_client(kind, url, headers, calls):
         "calls": [(*call, None)[:3] for call in calls],
     }
     run = subprocess.run(
-        command, input=json.dumps(order), env=environment, capture_output=True, text=True, timeout=90
+        command, input=json.dumps(order), env=_environment(kind), capture_output=True, text=True, timeout=90
     )
     assert run.returncode == 0, run.stderr
     return json.loads(run.stdout)
+
+
+class SigningIn(subprocess.Popen):
+    """A client that has no key. It keeps its tokens from one call to the next, and goes by our clock."""
+
+    def __init__(self, kind, redirect_uri):
+        in_python = kind.startswith("python")
+        runner = [sys.executable, "-P"] if in_python else [node()]
+        program = _HERE / f"signing_in_client.{'py' if in_python else 'mjs'}"
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        super().__init__([*runner, program, kind[-1], redirect_uri], env=_environment(kind), **pipes)
+
+    def call(self, url, name, arguments, sign_in=None):
+        """`{"result", "token"}`, or `{"error", "status"}`. `sign_in` takes the URL to open, and gives the last."""
+        answer = self._ask({"url": url, "name": name, "arguments": arguments, "now": time.time()})
+        assert ("open" in answer) == bool(sign_in), answer
+        return self._ask(sign_in(answer["open"])) if sign_in else answer
+
+    def __exit__(self, *error):
+        self.kill()
+        super().__exit__(*error)
+
+    def _ask(self, message):
+        print(json.dumps(message), file=self.stdin, flush=True)
+        return json.loads(self.stdout.readline())
+
+
+def _environment(kind):
+    return {**os.environ, "NO_PROXY": "*", "PYTHONPATH": str(_PYTHON_1) if kind == "python-1" else ""}
 
 
 def conformance(url, scenario):

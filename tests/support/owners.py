@@ -1,5 +1,6 @@
 """An account that has one of everything."""
 
+from tests.support.apps import App
 from tests.support.clients import User, eventually, expect, ref
 
 
@@ -41,6 +42,10 @@ class Owner(dict):
 
     def key_id(self):
         return self.user.every(f"/api/agents/{self.user.agent_id}/keys", "keys")[0]["id"]
+
+    def app_id(self):
+        App(self.user.url).sign_in(self.user)
+        return self.user.every("/api/apps", "apps")[0]["id"]
 
     def budget_id(self):
         return self.made("/api/budgets", {"name": "b"})

@@ -12,6 +12,7 @@ from pathlib import Path
 import time_machine
 
 from tests.support.aimock import AiMock, says, uses
+from tests.support.apps import App
 from tests.support.browser import browser_page
 from tests.support.clients import Admin, Client, User, eventually, expect, from_now, ref, unique
 from tests.support.dashboard import Dashboard
@@ -42,15 +43,18 @@ class Showcase:
         self._sell()
         self._build(aimock)
         self._ask()
+        self.app = App(url, client_name=f"Desktop assistant{mark}")
+        self.app.sign_in(self.user)
 
     @property
     def pages(self):
-        """The path of each page of the dashboard that has a variable in it, by its route."""
+        """The path of each page of the dashboard that has a variable or needs a query, by its route."""
         workflow, endpoint = f"/workflows/{self.workflow['id']}", f"/endpoints/{self.endpoint.id}"
         return {
             "/tools/:username/:slug": f"/tools/{ref(self.tools[0])}",
             "/activity/:id": f"/activity/{self.job_id}",
             "/agents/:id": f"/agents/{self.user.agent_id}",
+            "/consent": f"/consent?{self.app.request()}",
             "/webhooks/:id": self.webhook.removeprefix("/api"),
             "/listings/:slug": "/listings/summarize",
             "/listings/:slug/edit": "/listings/summarize/edit",

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from tests.support.aimock import says
+from tests.support.apps import App
 from tests.support.clients import Client, User, expect
 from tests.support.doors import Doors, Marked, run_at_once
 from tests.support.owners import Owner
@@ -23,6 +24,9 @@ ACCESS = {
     PUBLIC: """
         GET /health | GET /public/jwt-public-key | GET /.well-known/jwks.json | GET /api/search
         POST /api/auth/join
+        GET /.well-known/oauth-protected-resource | GET /.well-known/oauth-protected-resource/mcp/account
+        GET /.well-known/oauth-protected-resource/ws/{slug} | GET /.well-known/oauth-authorization-server
+        GET /.well-known/openid-configuration | POST /oauth/register | POST /oauth/token | POST /oauth/revoke
         POST /api/auth/signup | POST /api/auth/login | GET /api/tools/{username}/{slug}
         GET /api/find | POST /api/route | GET /api/route | GET /api/pricing | GET /openapi.json
         GET /llms.txt | GET /docs
@@ -32,7 +36,7 @@ ACCESS = {
         GET /embed/product/{target_id} | POST /health/accept
         GET / | GET /app | GET /app/{path+}""",
     MCP: "POST /mcp",
-    STREAMLESS: "GET /mcp | GET /ws/{slug}",
+    STREAMLESS: "GET /mcp | GET /mcp/account | GET /ws/{slug}",
     TOKEN: """
         POST /ws/{slug} | POST /api/run/{slug} | GET /api/run/{slug}/runs/{run_id} | POST /embed/chat
         POST /api/webhooks/smart/{slug}""",
@@ -42,6 +46,7 @@ ACCESS = {
     KEY: """
         POST /api/tools/{username}/{slug} | GET /credits/balance | GET /credits/history
         GET /products/fetch | POST /products/purchase | POST /issues/report
+        POST /mcp/account
         POST /api/agent-webhooks/{workflow_id}/trigger""",
     EITHER: """
         GET /api/me | GET /api/jobs | GET /api/jobs/{job_id} | POST /credits/purchase
@@ -53,6 +58,7 @@ ACCESS = {
         POST /api/auth/password | POST /api/agents | GET /api/agents | POST /api/tools | GET /api/tools
         GET /api/ledger | GET /api/grants | GET /api/earnings | GET /api/earnings/calls
         POST /api/payouts | GET /api/payouts | GET /api/issues | GET /api/usage
+        GET /api/consent | POST /api/consent | GET /api/apps
         POST /api/budgets | GET /api/budgets | GET /api/approvals
         POST /api/credentials | GET /api/credentials | POST /api/webhooks | GET /api/webhooks
         POST /api/providers | GET /api/providers | POST /api/workspaces | GET /api/workspaces
@@ -65,6 +71,7 @@ ACCESS = {
         POST /api/agents/{agent_id}/resume | POST /api/agents/{agent_id}/revoke
         POST /api/agents/{agent_id}/keys | GET /api/agents/{agent_id}/keys
         DELETE /api/agents/{agent_id}/keys/{key_id}
+        DELETE /api/apps/{app_id}
         PATCH /api/tools/{username}/{slug} | DELETE /api/tools/{username}/{slug}
         POST /api/tools/{username}/{slug}/test | PATCH /api/issues/{issue_id}
         GET /api/budgets/{budget_id} | PATCH /api/budgets/{budget_id} | DELETE /api/budgets/{budget_id}
@@ -170,6 +177,7 @@ DOORS = {
     "mcp_search":                  ("POST /mcp", TEAM, True),
     "mcp_details":                 ("POST /mcp", TEAM, True),
     "mcp_invoke":                  ("POST /mcp", TEAM, True),
+    "mcp_invoke_signed_in":        ("POST /mcp/account", TEAM, False),
     "new_workspace":               ("POST /api/workspaces", TEAM, False),
     "new_workflow":                ("POST /api/workflows", TEAM, False),
     "workspace_list":              ("POST /ws/{slug}", TEAM, False),
@@ -246,7 +254,8 @@ def test_another_accounts_resource_is_not_found(stack, admin, server, aimock, se
 )
 def test_list_shows_nothing_of_another_account(owner, seller, route):
     client = seller.agent if ROUTES[route] == KEY else seller
-    response = client.get(route.split()[1])
+    asking = {"request": App(seller.url).request()} if route == "GET /api/consent" else {}
+    response = client.get(route.split()[1], **asking)
     private = [value for name, value in owner.items() if name.endswith("_id") and value != "any"]
     assert response.status_code == 200
     assert [value for value in [*private, owner.user.id] if value in response.text] == []

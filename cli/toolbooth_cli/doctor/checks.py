@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import Literal, NamedTuple
 
 from toolbooth_cli import terminal
-from toolbooth_cli.doctor import background, gateway, market
+from toolbooth_cli.doctor import background, gateway, market, oauth
 from toolbooth_cli.doctor.patient import Failed, Patient, Skipped
 from toolbooth_cli.problems import Exit, Problem
 
@@ -32,6 +32,11 @@ CHECKS: dict[str, tuple[Callable[[Patient], str], str]] = {
     "search": (market.search, "Read the logs of SearchTools, which needs the search layer and the bucket."),
     "paid-call": (market.paid_call, "Read the logs of InvokeTool, which needs the built-in tools' layer."),
     "mcp": (market.mcp, "Read the logs of ServeMarketplace."),
+    "oauth": (
+        oauth.discovery,
+        "Give the URL that clients use, which must be the stack's DomainName or PublicUrl. Let no proxy keep "
+        "/.well-known/ or /oauth/ to itself. Then read the logs of ServeAccount and IssueTokens.",
+    ),
     "callback": (background.callback, "Read the logs of CreateTool, TryTool and CompleteJob."),
     "job-timeout": (
         background.job_timeout,

@@ -17,6 +17,7 @@ PARAMETERS = {
     "Signup": "open",
     "LoginsPerMinute": "100000",
     "SignupsPerHour": "100000",
+    "AppRegistrationsPerHour": "100000",
     "TestsPerMinute": "100000",
     "PublicRunsPerMinute": "100000",
     "McpCallsPerMinute": "100000",

@@ -16,6 +16,8 @@ const OWNERS = [
   ["/activity/:id", "spending/activity", "call"],
   ["/agents", "spending/agents", "list"],
   ["/agents/:id", "spending/agents", "detail"],
+  ["/apps", "spending/apps", "list"],
+  ["/consent", "consent", "consent", "column"],
   ["/budgets", "spending/budgets", "list"],
   ["/approvals", "spending/approvals", "inbox"],
   ["/credentials", "spending/credentials", "list"],

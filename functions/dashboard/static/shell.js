@@ -11,6 +11,7 @@ const MENU = {
   "": { "/": "Overview", "/tools": "Catalog" },
   Spending: {
     "/agents": "Agents",
+    "/apps": "Connected apps",
     "/budgets": "Budgets",
     "/approvals": "Approvals",
     "/credentials": "Credentials",

@@ -62,6 +62,7 @@ class Settings(BaseModel):
     eas_address: str
     proxy_timeout_seconds: int
     cors_origins: Annotated[list[str], BeforeValidator(lambda text: text.replace(",", " ").split())] = []
+    app_registrations_per_hour: int = 60
     find_answers_object: bool = False
 
     allow_loopback: bool = False

@@ -7,6 +7,7 @@ const PATHS = {
   overview: "M2.5 7.5 8 2.5l5.5 5v6h-4v-4h-3v4h-4z",
   tools: "M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9m3.3 7.8 3.2 3.2",
   agents: "M3 5.5h10v8H3zm5 0v-3M6 8.5v1m4-1v1",
+  apps: "M6 2v3m4-3v3M4 5h8v2.5a4 4 0 0 1-8 0zm4 6.5V14",
   budgets: `${RING}v6l5 3.2`,
   approvals: `${RING}M5.5 8.2l1.8 1.8 3.2-3.7`,
   credentials: "M3.5 7h9v6.5h-9zm2 0V5a2.5 2.5 0 0 1 5 0v2",

@@ -1,13 +1,16 @@
-"""Identify: a key becomes a caller."""
+"""Identify: a key, or a connected app's token, becomes a caller."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from toolbooth import ids
-from toolbooth.accounts import accounts, agents, keys
+from toolbooth.accounts import accounts, agents, apps, keys
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.agents import Agent
+from toolbooth.accounts.apps import App, Consent
 from toolbooth.accounts.keys import ApiKey
+from toolbooth.accounts.members import Member
 from toolbooth.budgets import budgets
 from toolbooth.budgets.budgets import Budget
 from toolbooth.errors import NotFound, Unauthenticated
@@ -54,8 +57,18 @@ class Whereabouts(NamedTuple):
         )
 
 
+class Visit(NamedTuple):
+    """A connected app's request."""
+
+    caller: Caller
+    consent: Consent
+    batch: Batch
+    """Holds whatever else the door asked for."""
+
+
 # Only where to look is remembered, so that one round trip reads everything. What is there never is.
 _whereabouts: dict[str, Whereabouts] = {}
+_apps: dict[str, tuple[Whereabouts, Consent]] = {}
 
 
 @aws.hot_path()
@@ -68,6 +81,27 @@ def identify(secret: str) -> Caller:
     if caller.budget.id != where.budget_id:
         _whereabouts.pop(key_id, None)
     return caller.require_active()
+
+
+@aws.hot_path()
+def of_app(token: str | None, resource: str, also: Callable[[Consent], list[Key]] = lambda _: []) -> Visit:
+    """`resource` is the path that was called, and `also` names more to read in the same round trip."""
+    if not token:
+        raise Unauthenticated("Sign in by OAuth, or send an agent's key as Authorization: Bearer ap_...")
+    app_id = apps.id_of(token) or ""
+    where, consent = _apps.get(app_id) or _locate_app(token)
+    batch = Batch([apps.key(app_id), *consent.member_keys, *where.keys, *also(consent)])
+    app = batch.get(App, apps.key(app_id))
+    if not (app and app.accepts(token) and all(batch.get(Member, each) for each in consent.member_keys)):
+        raise _bad_token()
+    if consent.resource != resource:
+        raise Unauthenticated(
+            "This token is for another MCP server. Sign in to this one.", code="invalid_token"
+        )
+    caller = assembled(batch, where)
+    if caller.budget.id != where.budget_id:
+        _apps.pop(app_id, None)
+    return Visit(caller.require_active(), consent, batch)
 
 
 @aws.hot_path()
@@ -98,6 +132,23 @@ def _locate(secret: str) -> Whereabouts:
         _whereabouts.clear()
     where = _whereabouts[api_key.id] = Whereabouts(agent.account_id, agent.id, agent.budget_id)
     return where
+
+
+def _locate_app(token: str) -> tuple[Whereabouts, Consent]:
+    if (app := apps.of_access_token(token)) is None:
+        raise _bad_token()
+    agent = agents.get(app.consent.account_id, app.consent.agent_id)
+    if len(_apps) >= MAX_REMEMBERED:
+        _apps.clear()
+    found = _apps[app.id] = Whereabouts(agent.account_id, agent.id, agent.budget_id), app.consent
+    return found
+
+
+def _bad_token() -> Unauthenticated:
+    return Unauthenticated(
+        "This token is unknown or has expired, or its app has been disconnected. Refresh it, or sign in again.",
+        code="invalid_token",
+    )
 
 
 def _verified(secret: str, api_key: ApiKey | None) -> ApiKey:

@@ -1,7 +1,9 @@
 """Workspaces' `mwt_` tokens: random, shown once, and stored as digests."""
 
 from toolbooth import clock, ids
-from toolbooth.accounts import keys
+from toolbooth.accounts import callers, keys
+from toolbooth.accounts.apps import Consent
+from toolbooth.accounts.callers import Caller
 from toolbooth.errors import NotFound, Unauthenticated
 from toolbooth.paging import Page, Position
 from toolbooth.storage import table, writes
@@ -52,8 +54,22 @@ def opens(secret: str, slug: str) -> Workspace:
         token and ids.matches(secret, token.digest) and workspaces.find(token.account_id, token.workspace_id)
     )
     if not workspace or workspace.slug != slug:
-        raise Unauthenticated(f"Send a token of this workspace's, as Authorization: Bearer {PREFIX}...")
+        raise Unauthenticated(
+            f"Sign in, or send a token of this workspace's, as Authorization: Bearer {PREFIX}..."
+        )
     return workspace
+
+
+def opens_to_app(access_token: str, resource: str) -> tuple[Workspace, Caller]:
+    """A connected app has an OAuth token in place of one of these, and calls as its own agent."""
+
+    def its_workspace(consent: Consent) -> list[Key]:
+        return [workspaces.key(consent.account_id, consent.workspace_id or "")]
+
+    visit = callers.of_app(access_token, resource, its_workspace)
+    if (workspace := visit.batch.get(Workspace, *its_workspace(visit.consent))) is None:
+        raise Unauthenticated("This workspace has been deleted.", code="invalid_token")
+    return workspace, visit.caller
 
 
 def revoke(workspace: Workspace, token_id: str) -> None:

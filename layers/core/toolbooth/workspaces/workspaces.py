@@ -48,7 +48,7 @@ class Workspace(Record):
 
     @property
     def key(self) -> Key:
-        return _key(self.account_id, self.id)
+        return key(self.account_id, self.id)
 
 
 def create(account: Account, fields: Mapping[str, Any]) -> Workspace:
@@ -71,11 +71,11 @@ def change(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
 
 
 def delete(account_id: str, workspace_id: str) -> None:
-    writes.commit(writes.delete(_key(account_id, workspace_id), otherwise=_missing()))
+    writes.commit(writes.delete(key(account_id, workspace_id), otherwise=_missing()))
 
 
 def find(account_id: str, workspace_id: str) -> Workspace | None:
-    return table.get(Workspace, _key(account_id, workspace_id))
+    return table.get(Workspace, key(account_id, workspace_id))
 
 
 def get(account_id: str, workspace_id: str) -> Workspace:
@@ -112,5 +112,5 @@ def _missing() -> NotFound:
     return NotFound("There is no such workspace.", code="workspace_not_found")
 
 
-def _key(account_id: str, workspace_id: str) -> Key:
+def key(account_id: str, workspace_id: str) -> Key:
     return Key(f"ACCOUNT#{account_id}", f"WORKSPACE#{workspace_id}")
