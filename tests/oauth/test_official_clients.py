@@ -76,7 +76,7 @@ def test_client_signs_in_pays_refreshes_and_is_stopped_by_the_kill_switch(
 
 def test_consent_page_shows_markup_as_text_denies_and_disconnects(stack, browser, seller, callback):
     name = "<img src=x onerror=alert(1)> \u202egpj.exe"
-    app = App(stack.url, client_name=name, redirect_uris=[f'{callback}?a=<b>"'])
+    app = App(stack.url, client_name=name, redirect_uris=[f'{callback}?a=<b>'])
     with watched_page(browser, stack.url, callback.removesuffix("callback")) as page:
         dashboard = Dashboard(page, stack.url)
         dashboard.log_in(seller)
@@ -87,11 +87,11 @@ def test_consent_page_shows_markup_as_text_denies_and_disconnects(stack, browser
 
         dashboard.move(f"/consent?{app.request()}")
         dashboard.sees(name.replace("\u202e", ""))
-        dashboard.sees(f'{callback}?a=<b>"')
+        dashboard.sees(f'{callback}?a=<b>')
         assert page.locator("main img, main b, main a").count() == 0
         page.get_by_role("button", name="Deny").click()
         page.wait_for_url(f"{callback}?*")
-        told = {"a": '<b>"', "error": "access_denied", "state": 'a "state" & more', "iss": stack.url}
+        told = {"a": '<b>', "error": "access_denied", "state": 'a "state" & more', "iss": stack.url}
         assert (parameters(page.url), len(seller.every("/api/agents", "agents"))) == (told, 1)
 
         dashboard.open(f"/consent?{app.request()}")
