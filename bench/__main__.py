@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-from bench import calls, contention, history, market, proxy, report, runner, search, transport
+from bench import calls, contention, history, market, proxy, report, rest, runner, search, transport
 
 PARTS = {
     "calls": calls.rows,
@@ -14,6 +14,7 @@ PARTS = {
     "contention": contention.rows,
     "history": history.rows,
     "proxy": proxy.rows,
+    "rest": rest.rows,
     "search": search.rows,
 }
 
