@@ -1730,6 +1730,15 @@ Resources:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${CreateCredential.Arn}/invocations"}}
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListCredentials.Arn}/invocations"}}
             options: *preflight
+          /api/connections:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${BeginConnection.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            options: *preflight
+          /api/connections/finish:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${FinishConnection.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            options: *preflight
+          /oauth/client.json:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetClientMetadata.Arn}/invocations"}}
+            options: *preflight
           /api/credentials/{credential_id}:
             put: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ReplaceCredential.Arn}/invocations"}}
             delete: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${DeleteCredential.Arn}/invocations"}}
@@ -2042,7 +2051,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt DisconnectApp.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt GetClientMetadata.Arn, !GetAtt ListCredentials.Arn, !GetAtt DisconnectApp.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
 
   InvokeGroup2:
     Type: AWS::IAM::ManagedPolicy
@@ -2082,7 +2091,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ServeAccount.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt JoinAccount.Arn, !GetAtt DeleteTool.Arn, !GetAtt GetLeaderboard.Arn, !GetAtt ChangeBudget.Arn, !GetAtt BeginConnection.Arn, !GetAtt IssueToken.Arn, !GetAtt RevokeTokens.Arn, !GetAtt CreateProvider.Arn, !GetAtt ServeAccount.Arn, !GetAtt ListEndpoints.Arn, !GetAtt DeleteEndpoint.Arn, !GetAtt GetAsyncRun.Arn, !GetAtt ReceiveEvent.Arn, !GetAtt GetEarnings.Arn, !GetAtt AdminRevokeBridge.Arn, !GetAtt AdminPayRefund.Arn]}]
 
   InvokeGroup7:
     Type: AWS::IAM::ManagedPolicy
@@ -2106,7 +2115,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt RevokeKey.Arn, !GetAtt GetOpenapi.Arn, !GetAtt GetStats.Arn, !GetAtt GetDashboard.Arn, !GetAtt GetBudget.Arn, !GetAtt DeleteWorkspace.Arn, !GetAtt RevokeWorkspaceToken.Arn, !GetAtt ListEntries.Arn, !GetAtt ListGrants.Arn, !GetAtt ListSales.Arn, !GetAtt AdminResetPassword.Arn, !GetAtt AdminListIssues.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt RevokeKey.Arn, !GetAtt GetOpenapi.Arn, !GetAtt GetStats.Arn, !GetAtt GetDashboard.Arn, !GetAtt GetBudget.Arn, !GetAtt FinishConnection.Arn, !GetAtt DeleteWorkspace.Arn, !GetAtt RevokeWorkspaceToken.Arn, !GetAtt ListEntries.Arn, !GetAtt ListGrants.Arn, !GetAtt ListSales.Arn, !GetAtt AdminResetPassword.Arn, !GetAtt AdminListIssues.Arn]}]
 
   GetHealth:
     Type: AWS::Serverless::Function
@@ -2517,9 +2526,24 @@ Resources:
     DependsOn: [ReportIssue]
     Properties: {Handler: layered.credentials.create_credential.handler, Role: !GetAtt VaultRole.Arn}
 
-  ListCredentials:
+  BeginConnection:
+    Type: AWS::Serverless::Function
+    DependsOn: [ChangeBudget]
+    Properties: {Handler: layered.credentials.begin_connection.handler, Role: !GetAtt VaultRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
+  FinishConnection:
+    Type: AWS::Serverless::Function
+    DependsOn: [GetBudget]
+    Properties: {Handler: layered.credentials.finish_connection.handler, Role: !GetAtt VaultRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
+  GetClientMetadata:
     Type: AWS::Serverless::Function
     DependsOn: [GetApproval]
+    Properties: {Handler: layered.credentials.get_client_metadata.handler, Role: !GetAtt BareRole.Arn}
+
+  ListCredentials:
+    Type: AWS::Serverless::Function
+    DependsOn: [GetClientMetadata]
     Properties: {Handler: layered.credentials.list_credentials.handler, Role: !GetAtt ReaderRole.Arn}
 
   ReplaceCredential:
@@ -2544,7 +2568,7 @@ Resources:
 
   IssueToken:
     Type: AWS::Serverless::Function
-    DependsOn: [ChangeBudget]
+    DependsOn: [BeginConnection]
     Properties: {Handler: layered.proxy.issue_token.handler, Role: !GetAtt WriterRole.Arn}
 
   RevokeTokens:
@@ -2674,7 +2698,7 @@ Resources:
 
   DeleteWorkspace:
     Type: AWS::Serverless::Function
-    DependsOn: [GetBudget]
+    DependsOn: [FinishConnection]
     Properties: {Handler: layered.workspaces.delete_workspace.handler, Role: !GetAtt WriterRole.Arn}
 
   CreateWorkspaceToken:

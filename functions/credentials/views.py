@@ -12,6 +12,7 @@ class CredentialView(View):
     name: str
     provider: str | None
     origin: str | None
+    signed_in: bool
     created_at: Time
     updated_at: Time
 

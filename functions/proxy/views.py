@@ -25,6 +25,8 @@ class ProviderView(View):
     base_url: str | None
     hosts: list[str]
     auth: Auth
+    authorize_url: str | None = Field(description="Where an owner can sign in to it.")
+    scope: str | None
     rules: list[RuleView]
     pricing: str | None
     rewrite_links: bool

@@ -88,6 +88,8 @@ class Footing(Owner):
             "POST /issues/report": lambda: {"product_id": ref(self.tool)},
             "POST /credits/purchase": lambda: {"amount_usd": "1"},
             "POST /api/credentials": lambda: {"provider": "p"},
+            "POST /api/connections": self.connection,
+            "POST /api/connections/finish": self.answer_to_a_sign_in,
             "POST /api/providers": lambda: {"slug": name, "base_url": url, "auth": {"type": "bearer"}},
             "POST /mcp": lambda: ping,
             "POST /mcp/account": lambda: ping,

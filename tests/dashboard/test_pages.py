@@ -17,6 +17,7 @@ FOR_VISITORS = ["/login", "/signup"]
 WITHOUT_USERS_TEXT = {
     *FOR_VISITORS,
     *["/account", "/balance", "/webhooks", "/webhooks/:id", "/listings/new/tool", "/endpoints/templates"],
+    "/connected",
     *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit"],
 }
 DIALOGS = {

@@ -215,6 +215,7 @@ CALLERS_OF_TOOLS = (
         (
             "ReadVaultSecret",
             f"{CALLERS_OF_TOOLS} TryTool CreateTool ChangeTool CreateCredential ReplaceCredential "
+            "BeginConnection FinishConnection "
             "CreateWebhook Deliver RelayCall CheckProxy CreateEndpoint ChangeEndpoint RegenerateEndpointKey "
             "CreateWorkflow ChangeWorkflow RegenerateSigningSecret CreateSmartWebhook ChangeSmartWebhook "
             "ReceiveEvent PutEmbed CheckServers PlanImport",

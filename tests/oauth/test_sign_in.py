@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.apps import RETURN, App, parameters
-from tests.support.clients import PASSWORD, Client, User, at_once, expect, ref, unique
+from tests.support.apps import RETURN, App, colleague, parameters
+from tests.support.clients import Client, User, at_once, expect, ref
 from tests.support.rpc import complaint, listed, rpc, use, value
 from toolbooth_cli import openapi
 
@@ -26,18 +26,6 @@ def works(server):
     status = rpc(server, "ping").status_code
     assert status in (200, 401)
     return status == 200
-
-
-def colleague(owner, role):
-    invited = expect(owner.post("/api/members", {"email": f"{unique('m')}@example.com", "role": role}), 201)
-    joined = Client(owner.url).post("/api/auth/join", {"invite": invited["invite"], "password": PASSWORD})
-    member = Client(owner.url, joined.json()["token"])
-    member.id, member.email, member.agent_id = (
-        invited["member"]["id"],
-        invited["member"]["email"],
-        owner.agent_id,
-    )
-    return member
 
 
 @pytest.mark.parametrize("path", ["/mcp/account", "/ws/desk-123abc"])

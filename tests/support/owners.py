@@ -1,6 +1,6 @@
 """An account that has one of everything."""
 
-from tests.support.apps import App
+from tests.support.apps import App, parameters
 from tests.support.clients import User, eventually, expect, ref
 
 
@@ -60,6 +60,15 @@ class Owner(dict):
 
     def credential_id(self):
         return self.made("/api/credentials", {"secret": "s", "provider": "p"})
+
+    def connection(self):
+        """The form that signs in to the stack's own MCP server."""
+        return {"url": f"{self.user.url}/mcp/account"}
+
+    def answer_to_a_sign_in(self):
+        url = expect(self.user.post("/api/connections", self.connection()), 201)["authorize_url"]
+        consent = {"request": url.partition("?")[2], "agent_id": self.user.agent_id}
+        return parameters(expect(self.user.post("/api/consent", consent), 201)["return_url"])
 
     def webhook_id(self):
         return self.webhook.rpartition("/")[2]

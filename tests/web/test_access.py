@@ -26,6 +26,7 @@ ACCESS = {
         POST /api/auth/join
         GET /.well-known/oauth-protected-resource | GET /.well-known/oauth-protected-resource/mcp/account
         GET /.well-known/oauth-protected-resource/ws/{slug} | GET /.well-known/oauth-authorization-server
+        GET /oauth/client.json
         GET /.well-known/openid-configuration | POST /oauth/register | POST /oauth/token | POST /oauth/revoke
         POST /api/auth/signup | POST /api/auth/login | GET /api/tools/{username}/{slug}
         GET /api/find | POST /api/route | GET /api/route | GET /api/pricing | GET /openapi.json
@@ -58,6 +59,7 @@ ACCESS = {
         POST /api/auth/password | POST /api/agents | GET /api/agents | POST /api/tools | GET /api/tools
         GET /api/ledger | GET /api/grants | GET /api/earnings | GET /api/earnings/calls
         POST /api/payouts | GET /api/payouts | GET /api/issues | GET /api/usage
+        POST /api/connections | POST /api/connections/finish
         GET /api/consent | POST /api/consent | GET /api/apps
         POST /api/budgets | GET /api/budgets | GET /api/approvals
         POST /api/credentials | GET /api/credentials | POST /api/webhooks | GET /api/webhooks

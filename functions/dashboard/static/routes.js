@@ -21,6 +21,7 @@ const OWNERS = [
   ["/budgets", "spending/budgets", "list"],
   ["/approvals", "spending/approvals", "inbox"],
   ["/credentials", "spending/credentials", "list"],
+  ["/connected", "spending/connect", "connected", "column"],
   ["/webhooks", "spending/webhooks", "list"],
   ["/webhooks/:id", "spending/webhooks", "detail"],
   ["/listings", "selling/listings", "list"],

@@ -38,6 +38,10 @@ class Remote:
         return cls(url, dict(keyring.headers), owner)
 
 
+class Unauthorized(BadGateway):
+    """The server answered 401, and so did nothing."""
+
+
 @dataclass
 class _Known:
     link: sessions.Link = field(default_factory=sessions.Link)
@@ -96,7 +100,8 @@ def _as_refusals() -> Iterator[None]:
     try:
         yield
     except Undelivered as cause:
-        kind = GatewayTimeout if isinstance(cause, TimedOut) else BadGateway
+        is_401 = isinstance(cause, sessions.Unusable) and cause.answer.status == 401
+        kind = GatewayTimeout if isinstance(cause, TimedOut) else Unauthorized if is_401 else BadGateway
         raise kind(f"The MCP server {cause}.") from None
 
 

@@ -13,7 +13,7 @@ def create(
     account_id: str, secret: str, *, name: str | None, provider: str | None, origin: str | None
 ) -> Credential:
     if provider and (upstream := upstreams.find(account_id, provider)):
-        secret, origin = _checked_secret(upstream, secret), _checked_origin(upstream, origin)
+        secret, origin = _checked_secret(upstream, secret), checked_origin(upstream, origin)
     return credentials.create(account_id, secret, name=name, provider=provider, origin=origin)
 
 
@@ -26,7 +26,7 @@ def replace(
         provider, origin = old.provider, old.origin
     if provider and (upstream := upstreams.find(old.account_id, provider)):
         secret = _checked_secret(upstream, secret)
-        origin = (origin or _implied_origin(upstream)) if stays else _checked_origin(upstream, origin)
+        origin = (origin or _implied_origin(upstream)) if stays else checked_origin(upstream, origin)
     return credentials.replace(old, secret, name=name, provider=provider, origin=origin)
 
 
@@ -39,7 +39,7 @@ def _checked_secret(upstream: Upstream, secret: str) -> str:
     return grant.model_dump_json()
 
 
-def _checked_origin(upstream: Upstream, origin: str | None) -> str | None:
+def checked_origin(upstream: Upstream, origin: str | None) -> str | None:
     if origin is None:
         if upstream.base_url is None:
             raise _misplaced(

@@ -153,7 +153,7 @@ class _Call:
         stream = None
         try:
             stream, secrets = _open(request), key.secrets
-            if stream.status == 401 and connection.upstream.auth.type == "oauth2":
+            if stream.status == 401 and oauth.is_used_by(connection):
                 stream.close()
                 stream, key = None, self._renewed(connection, key)
                 stream, secrets = _open(self._request(connection, key)), secrets + key.secrets

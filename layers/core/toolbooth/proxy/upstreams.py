@@ -46,6 +46,10 @@ class Upstream(Value):
     """The JSON fields that hold its links, if not the usual ones. A `*` stands for any word."""
     links_left_under: list[str] = []
     """Paths whose links are for the provider itself to follow."""
+    authorize_url: str | None = None
+    """Where an owner can sign in to it, in place of pasting a refresh token."""
+    scope: str | None = None
+    """What a sign-in asks for, unless the owner says otherwise."""
     category: str = "custom"
     docs: str | None = None
     checked: Literal["docs", "spec", "sdk", "no"] | None = None

@@ -32,6 +32,8 @@ class Attachment(Auth):
                 code="wrong_destination",
                 field="auth",
             )
+        if credential.signed_in:
+            return
         secret = credential.open().strip()
         if self.type == "oauth2":
             if not (token_url := Grant.read(secret).token_url):

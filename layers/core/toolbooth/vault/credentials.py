@@ -18,6 +18,8 @@ MAX_CACHED = 512
 
 
 class Credential(Record):
+    UNSAID = ("signed_in",)
+
     id: str
     account_id: str
     name: str = ""
@@ -25,14 +27,22 @@ class Credential(Record):
     origin: str | None = None
     sealed_secret: str = ""
     updated_ms: int = 0
+    signed_in: bool = False
+    """Its secret is a `SignIn`, which is never sent to its origin: an access token is."""
 
     @property
     def key(self) -> Key:
         return key(self.account_id, self.id)
 
     @property
+    def format(self) -> int:
+        return 2 if self.signed_in else 1
+
+    @property
     def secret_binding(self) -> Binding:
-        return Binding(self.account_id, self.id, f"{self.provider or ''} {self.origin or ''}")
+        # Code that knows nothing of signing in cannot open it, and so cannot send it as if it were a key.
+        holder = f"{self.id} signed in" if self.signed_in else self.id
+        return Binding(self.account_id, holder, f"{self.provider or ''} {self.origin or ''}")
 
     @property
     def access_binding(self) -> Binding:
@@ -83,7 +93,7 @@ def access_key(account_id: str, credential_id: str) -> Key:
 def create(
     account_id: str, secret: str, *, name: str | None, provider: str | None, origin: str | None
 ) -> Credential:
-    credential = _filled(Credential(id=ids.new_id(), account_id=account_id), secret, name, provider, origin)
+    credential = filled(Credential(id=ids.new_id(), account_id=account_id), secret, name, provider, origin)
     writes.commit(writes.create(credential))
     return credential
 
@@ -92,10 +102,16 @@ def replace(
     old: Credential, secret: str, *, name: str | None, provider: str | None, origin: str | None
 ) -> Credential:
     """Where a secret may go changes only together with the secret, or "write-only" would mean nothing."""
-    credential = _filled(old, secret, name or old.name, provider, origin)
+    credential = filled(old, secret, name or old.name, provider, origin)
     writes.commit(writes.put(credential, when=writes.PRESENT, otherwise=_missing()))
     _cache.pop(credential.key, None)
     return credential
+
+
+def store(credential: Credential, first_token: AccessToken, *, is_new: bool) -> None:
+    when = writes.ABSENT if is_new else writes.PRESENT
+    writes.commit(writes.put(credential, when=when, otherwise=_missing()), writes.put(first_token))
+    _cache.pop(credential.key, None)
 
 
 def delete(account_id: str, credential_id: str) -> None:
@@ -131,15 +147,25 @@ def page(account_id: str, position: Position) -> Page[Credential]:
     return table.page(Credential, f"ACCOUNT#{account_id}", "CREDENTIAL#", position)
 
 
-def _filled(
-    base: Credential, secret: str, name: str | None, provider: str | None, origin: str | None
+def filled(
+    base: Credential,
+    secret: str,
+    name: str | None,
+    provider: str | None,
+    origin: str | None,
+    *,
+    signed_in: bool = False,
 ) -> Credential:
     if provider is None and origin is None:
         raise Invalid("Give provider or origin, to say where this secret may be sent.", field="origin")
     if origin is not None:
         origin = addresses.parse(origin, "origin").origin
     credential = base.but(
-        name=name or provider or origin, provider=provider, origin=origin, updated_ms=clock.now_ms()
+        name=name or provider or origin,
+        provider=provider,
+        origin=origin,
+        updated_ms=clock.now_ms(),
+        signed_in=signed_in,
     )
     return credential.but(sealed_secret=sealing.seal(secret, credential.secret_binding))
 

@@ -54,6 +54,26 @@ class Grant(Value):
         return url
 
 
+class SignIn(Grant):
+    """What came of an owner's signing in. It says everything itself, whatever API it is then used for."""
+
+    authorize_url: str
+    issuer: str | None = None
+    names_itself: bool = False
+    """The authorization server has promised to send `iss` with each code."""
+    client_auth: Literal["body", "basic"] = "body"
+    access_token: str = Field("", repr=False)
+    """Only if the server gave no refresh token. It is used until the server refuses it, or it expires."""
+    access_expires_ms: int | None = None
+
+    @property
+    def form(self) -> dict[str, str]:
+        return {**super().form, "resource": self.resource}
+
+    def token_url_for(self, upstream: Api) -> str:
+        return self.token_url or ""
+
+
 def _unfit() -> Invalid:
     return Invalid(
         'This provider\'s secret must be JSON: {"client_id", "client_secret", "refresh_token"}, or for an '

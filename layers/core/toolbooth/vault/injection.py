@@ -29,7 +29,11 @@ class Injection:
 @sealing.failing_closed()
 def prepare(connection: Connection) -> Injection:
     auth = connection.upstream.auth
-    secret = oauth.access_token(connection) if auth.type == "oauth2" else connection.credential.open().strip()
+    secret = (
+        oauth.access_token(connection)
+        if oauth.is_used_by(connection)
+        else connection.credential.open().strip()
+    )
     if auth.type == "query":
         return Injection([secret], query=[(auth.name or "", secret)])
     if auth.type == "basic":

@@ -37,7 +37,7 @@ class Keyring:
         """After a 401. Whether there is a new access token, with which the request is worth sending again."""
         before = list(self._keys)
         for number, connection in enumerate(self._connections):
-            if connection.upstream.type == "oauth2":
+            if oauth.is_used_by(connection):
                 try:
                     oauth.discard(connection, before[number].secrets[0])
                     self._keys[number] = injection.prepare(replace(connection, access_token=None))

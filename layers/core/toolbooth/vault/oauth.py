@@ -16,13 +16,17 @@ from toolbooth.storage.writes import Stale
 from toolbooth.vault import credentials, sealing
 from toolbooth.vault.connections import Connection
 from toolbooth.vault.credentials import AccessToken, Credential
-from toolbooth.vault.grants import Grant
+from toolbooth.vault.grants import Grant, SignIn
 
 REFRESH_SECONDS = 15
 LEASE_MS = 30 * clock.SECOND
 EARLY_MS = clock.MINUTE
 """How long before its end a token is renewed."""
 FAILURE_STANDS_MS = 5 * clock.SECOND
+
+
+def is_used_by(connection: Connection) -> bool:
+    return connection.upstream.auth.type == "oauth2" or connection.credential.signed_in
 
 
 def access_token(connection: Connection) -> str:
@@ -61,19 +65,40 @@ def discard(connection: Connection, token: str) -> None:
             writes.commit(AccessToken.of(credential, until_ms=0).replacing(stored))
 
 
+def redeem(grant: SignIn, code: str, verifier: str, redirect_uri: str) -> tuple[SignIn, str, int]:
+    """Trade a code for what is to be kept, the first access token, and how long that lasts."""
+    form = {"code": code, "code_verifier": verifier, "redirect_uri": redirect_uri, "resource": grant.resource}
+    form["grant_type"] = "authorization_code"
+    status, answer = _ask(grant.token_url or "", grant, grant.client_auth, form)
+    if (token := _usable(answer.get("access_token"))) is None:
+        raise BadGateway(
+            f"The provider would not trade the code for a token (HTTP {status}). "
+            "Begin again, and check any client id and secret."
+        )
+    lifetime = answer.get("expires_in")
+    if refresh_token := _usable(answer.get("refresh_token")):
+        grant = grant.but(refresh_token=refresh_token)
+    else:
+        expires_ms = clock.now_ms() + _lifetime_ms(lifetime, most_seconds=10**9) if lifetime else None
+        grant = grant.but(access_token=token, access_expires_ms=expires_ms)
+    return grant, token, _lifetime_ms(lifetime)
+
+
+def sealed_token(credential: Credential, token: str, lifetime_ms: int) -> AccessToken:
+    return AccessToken.of(
+        credential,
+        until_ms=clock.now_ms() + lifetime_ms - min(EARLY_MS, lifetime_ms // 2),
+        sealed=sealing.seal(token, credential.access_binding),
+    )
+
+
 def _renew(connection: Connection, lease: AccessToken) -> str:
     # Read again, under the lease: the last renewal may have replaced the refresh token.
     credential = credentials.get(lease.account_id, lease.credential_id)
     try:
         if credential.updated_ms != lease.version:
             raise BadGateway("The credential was replaced just now. Try again.")
-        grant = Grant.read(credential.open())
-        status, answer = _ask(grant, connection)
-        # First, since the old one may be dead now, whatever is wrong with the rest of the answer.
-        rotated = answer.get("refresh_token")
-        if grant.refreshes and isinstance(rotated, str) and rotated not in ("", grant.refresh_token):
-            _keep(credential, grant.but(refresh_token=rotated))
-        token = _access_token_in(status, answer)
+        token, lifetime_ms = _next_token(credential, connection)
     except Refusal as error:
         failed = AccessToken.of(
             connection.credential, until_ms=clock.now_ms() + FAILURE_STANDS_MS, failure=error.message
@@ -81,22 +106,34 @@ def _renew(connection: Connection, lease: AccessToken) -> str:
         with suppress(Stale):
             writes.commit(failed.replacing(lease))
         raise
-    lifetime_ms = _seconds(answer.get("expires_in")) * clock.SECOND
-    renewed = AccessToken.of(
-        credential,
-        until_ms=clock.now_ms() + lifetime_ms - min(EARLY_MS, lifetime_ms // 2),
-        sealed=sealing.seal(token, credential.access_binding),
-    )
     with suppress(Stale):
-        writes.commit(renewed.replacing(lease))
+        writes.commit(sealed_token(credential, token, lifetime_ms).replacing(lease))
     return token
 
 
-def _ask(grant: Grant, connection: Connection) -> tuple[int, dict[str, Any]]:
-    auth = connection.upstream.auth
-    form = {**grant.form, "client_id": grant.client_id}
+def _next_token(credential: Credential, connection: Connection) -> tuple[str, int]:
+    secret, upstream = credential.open(), connection.upstream
+    grant = SignIn.model_validate_json(secret) if credential.signed_in else Grant.read(secret)
+    if isinstance(grant, SignIn) and not grant.refresh_token:
+        left_ms = grant.access_expires_ms - clock.now_ms() if grant.access_expires_ms else clock.DAY
+        if left_ms <= 0:
+            raise BadGateway(
+                "The provider's token has expired, and it gave no way to renew it. The owner must sign in again."
+            )
+        return grant.access_token, min(left_ms, clock.DAY)
+    client_auth = grant.client_auth if isinstance(grant, SignIn) else upstream.auth.client_auth
+    status, answer = _ask(grant.token_url_for(upstream), grant, client_auth, grant.form)
+    # First, since the old one may be dead now, whatever is wrong with the rest of the answer.
+    rotated = answer.get("refresh_token")
+    if grant.refreshes and isinstance(rotated, str) and rotated not in ("", grant.refresh_token):
+        _keep(credential, grant.but(refresh_token=rotated))
+    return _access_token_in(status, answer), _lifetime_ms(answer.get("expires_in"))
+
+
+def _ask(url: str, grant: Grant, client_auth: str, asked: dict[str, str]) -> tuple[int, dict[str, Any]]:
+    form = {**asked, "client_id": grant.client_id}
     headers = {"Content-Type": "application/x-www-form-urlencoded", "Accept": "application/json"}
-    if grant.client_secret and auth.client_auth == "basic":
+    if grant.client_secret and client_auth == "basic":
         pair = f"{quote_plus(grant.client_id)}:{quote_plus(grant.client_secret)}"
         headers["Authorization"] = f"Basic {b64encode(pair.encode()).decode()}"
     else:
@@ -104,7 +141,7 @@ def _ask(grant: Grant, connection: Connection) -> tuple[int, dict[str, Any]]:
     try:
         reply = client.send(
             "POST",
-            grant.token_url_for(connection.upstream),
+            url,
             headers=headers,
             body=urlencode({name: value for name, value in form.items() if value}).encode(),
             timeout_seconds=REFRESH_SECONDS,
@@ -119,14 +156,17 @@ def _ask(grant: Grant, connection: Connection) -> tuple[int, dict[str, Any]]:
 
 
 def _access_token_in(status: int, answer: dict[str, Any]) -> str:
-    token = answer.get("access_token")
-    if isinstance(token, str) and token and token.isascii() and token.isprintable():
+    if token := _usable(answer.get("access_token")):
         return token
     # Its own words are never passed on, since they may quote what it was sent.
     raise BadGateway(
         f"The provider would not renew the access token (HTTP {status}). "
         "The owner may need to connect it again."
     )
+
+
+def _usable(token: object) -> str | None:
+    return token if isinstance(token, str) and token and token.isascii() and token.isprintable() else None
 
 
 def _keep(credential: Credential, grant: Grant) -> None:
@@ -142,8 +182,8 @@ def _keep(credential: Credential, grant: Grant) -> None:
         )
 
 
-def _seconds(given: object) -> int:
+def _lifetime_ms(given: object, most_seconds: int = 86_400) -> int:
     """A token that is given no lifetime is tried for an hour, or until the provider refuses it."""
     with suppress(ArithmeticError, ValueError):
-        return int(max(min(Decimal(str(given)), Decimal(86_400)), Decimal(0)))
-    return 3600
+        return int(max(min(Decimal(str(given)), Decimal(most_seconds)), Decimal(0))) * clock.SECOND
+    return clock.HOUR

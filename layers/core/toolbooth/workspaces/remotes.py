@@ -1,10 +1,11 @@
 """A workspace's remote MCP servers, called with its owner's credentials, which never come back."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from toolbooth import clock, jsontext, throttle
 from toolbooth.calls.executors import service
@@ -18,6 +19,8 @@ from toolbooth.mcp.client import Remote
 from toolbooth.mcp.tools import Result, Tool
 from toolbooth.telemetry import logger
 from toolbooth.vault import sealing
+from toolbooth.vault.attachments import Attachment
+from toolbooth.vault.keyrings import Keyring
 from toolbooth.vault.redaction import Redactor
 from toolbooth.workspaces import results
 from toolbooth.workspaces.workspaces import RemoteServer, Workspace
@@ -27,6 +30,8 @@ SHUNNED_SECONDS = 15
 """How long a server that failed to list is left alone, so that it does not slow every request."""
 CHECKS_PER_MINUTE = 30
 
+T = TypeVar("T")
+
 
 class Offer(NamedTuple):
     """What came of asking a server for its tools."""
@@ -34,6 +39,24 @@ class Offer(NamedTuple):
     tools: list[Tool]
     error: str | None = None
     """It holds no address, no secret and none of the server's words, so any caller may be shown it."""
+
+
+@dataclass
+class _Access:
+    remote: Remote
+    redactor: Redactor
+    keyring: Keyring | None = None
+    """If its owner signed in to the server."""
+
+    def ask(self, request: Callable[[Remote], T]) -> T:
+        """A token that the server has ended early is renewed, and the request is sent once more."""
+        try:
+            return request(self.remote)
+        except client.Unauthorized:
+            if not (self.keyring and self.keyring.renew()):
+                raise
+            self.redactor = self.keyring.redactor
+            return request(replace(self.remote, headers=dict(self.keyring.headers)))
 
 
 _shunned: dict[tuple[str, str, str | None, str | None], tuple[float, str]] = {}
@@ -50,11 +73,9 @@ def offer(account_id: str, server: RemoteServer, *, afresh: bool = False) -> Off
     if time.monotonic() < until and not afresh:
         return Offer([], error)
     try:
-        remote, redactor = _connect(account_id, server)
-        listed = [
-            Tool(**redactor.value(asdict(tool)))
-            for tool in client.list_tools(remote, seconds=LIST_SECONDS, afresh=afresh)
-        ]
+        access = _connect(account_id, server)
+        theirs = access.ask(partial(client.list_tools, seconds=LIST_SECONDS, afresh=afresh))
+        listed = [Tool(**access.redactor.value(asdict(tool))) for tool in theirs]
     except Refusal as refusal:
         logger.warning("A remote server's tools are left out", server=server.name, code=refusal.code)
         if len(_shunned) > 1000:
@@ -83,18 +104,21 @@ def call(
 ) -> Job:
     """It is free, but is a job all the same: so the kill switch holds, and a repeat is not sent twice."""
     caller, ref = spender.caller(), f"mcp:{server.name}"
-    remote, redactor = _connect(spender.account_id, server)
+    access = _connect(spender.account_id, server)
     job, is_new = service.start(
         service.draft_job(caller, ref, seconds=seconds), spender.order(ref, arguments, key), caller
     )
     if not is_new:
         return job
+    deadline = time.monotonic() + seconds
     try:
-        result = client.call_tool(remote, name, arguments, seconds=seconds)
+        result = access.ask(
+            lambda remote: client.call_tool(remote, name, arguments, seconds=deadline - time.monotonic())
+        )
     except (BadGateway, GatewayTimeout) as error:
         kind = Failure.PROVIDER_TIMEOUT if isinstance(error, GatewayTimeout) else Failure.PROVIDER_ERROR
-        return settle(job, Failed(kind, redactor.text(error.message)))
-    return settle(job, Succeeded(jsontext.dumps(redactor.value(asdict(replace(result, meta={}))))))
+        return settle(job, Failed(kind, access.redactor.text(error.message)))
+    return settle(job, Succeeded(jsontext.dumps(access.redactor.value(asdict(replace(result, meta={}))))))
 
 
 def result_of(job: Job) -> Result:
@@ -111,13 +135,19 @@ def _explained(refusal: Refusal) -> str:
     return refusal.message
 
 
-def _connect(account_id: str, server: RemoteServer) -> tuple[Remote, Redactor]:
+def _connect(account_id: str, server: RemoteServer) -> _Access:
     credential = server.credential(account_id)
     if credential is None:
-        return Remote(server.url, {}, owner=account_id), Redactor([])
+        return _Access(Remote(server.url, {}, owner=account_id), Redactor([]))
+    if credential.signed_in:
+        place = Attachment(
+            type="header" if server.header else "bearer", name=server.header, credential_id=credential.id
+        )
+        keyring = Keyring(account_id, [place], credential.origin or "")
+        return _Access(Remote.with_keys(server.url, keyring, account_id), keyring.redactor, keyring)
     with sealing.failing_closed():
         secret = credential.open().strip()
     if not (secret.isascii() and secret.isprintable()):
         raise Invalid(f"The secret of the server {server.name} has a character that a header cannot hold.")
     headers = {server.header: secret} if server.header else {"Authorization": f"Bearer {secret}"}
-    return Remote(server.url, headers, owner=account_id), Redactor([secret])
+    return _Access(Remote(server.url, headers, owner=account_id), Redactor([secret]))

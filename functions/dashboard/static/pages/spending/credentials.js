@@ -10,6 +10,7 @@ import { folded, group } from "../../ui/groups.js";
 import { badge, empty, header, section, twoLines, when } from "../../ui/page.js";
 import { table } from "../../ui/table.js";
 import { agentChoices, allAgents, allCredentials } from "../owned.js";
+import { signInAgain, signInToProvider, signInToServer } from "./connect.js";
 import { addProvider, deleteProviderButton } from "./own-provider.js";
 
 const CATEGORIES = { models: "Models", actions: "Actions", tools: "Tools", media: "Media" };
@@ -24,7 +25,9 @@ export async function list({ query }) {
   ]);
   const providerOf = (credential) => providers.find((each) => each.slug === credential.provider);
   const actions = (credential) => [
-    button("Replace", () => replace(credential, providerOf(credential)), "small"),
+    credential.signed_in
+      ? button("Sign in again", () => signInAgain(credential), "small")
+      : button("Replace", () => replace(credential, providerOf(credential)), "small"),
     confirmButton("Delete", `Delete ${credentialName(credential)}?`, {
       about: "Agents and workspaces that use it are refused from their next request.",
       send: () => remove(`/api/credentials/${credential.id}`),
@@ -32,7 +35,7 @@ export async function list({ query }) {
     }),
   ];
   const columns = [
-    ["Name", credentialName],
+    ["Name", (each) => twoLines(credentialName(each), each.signed_in && "By signing in")],
     [
       "Sent only to",
       (each) =>
@@ -44,7 +47,11 @@ export async function list({ query }) {
   return [
     header("Credentials", {
       about: "Your agents use these through the proxy. Nobody can read a stored secret back.",
-      actions: [button("Add your own API", addProvider), button("Store a secret", () => store(query.find))],
+      actions: [
+        button("Sign in to a server", signInToServer),
+        button("Add your own API", addProvider),
+        button("Store a secret", () => store(query.find)),
+      ],
     }),
     table(columns, credentials, empty("Nothing stored yet", "Choose a provider below.")),
     catalog(providers, credentials, agents, query.find ?? ""),
@@ -65,6 +72,10 @@ function catalog(providers, credentials, agents, wanted) {
       h(
         "div.actions",
         provider.custom && deleteProviderButton(provider),
+        provider.auth.type === "oauth2" &&
+          button("Sign in", () => signInToProvider(provider), "small", {
+            "aria-label": `Sign in to ${provider.name}`,
+          }),
         button("Connect", () => connect(provider, agents), "small", {
           "aria-label": `Connect ${provider.name}`,
         }),

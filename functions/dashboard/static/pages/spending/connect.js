@@ -1,0 +1,96 @@
+// Making a credential by signing in to another server: leaving for it, and coming back.
+
+import { post, put } from "../../lib/api.js";
+import { BASE, go, remember } from "../../lib/navigation.js";
+import { linkButton } from "../../ui/buttons.js";
+import { copyable } from "../../ui/code.js";
+import { formDialog } from "../../ui/dialog.js";
+import { h } from "../../ui/dom.js";
+import { password, text } from "../../ui/fields.js";
+import { form } from "../../ui/form.js";
+import { folded } from "../../ui/groups.js";
+import { facts, header, notice } from "../../ui/page.js";
+import { toast } from "../../ui/toast.js";
+import { agentField, allAgents } from "../owned.js";
+
+const address = (name, label, options) => text(name, label, { code: true, omit: true, ...options });
+const scope = (value) => address("scope", "Scopes", { value, hint: "With spaces between." });
+
+const ownClient = (options) => [
+  h("div.field", h("strong", "Redirect URI to register"), copyable(`${BASE}/app/connected`, "the redirect URI")),
+  address("client_id", "Client id", options),
+  password("client_secret", "Client secret", { omit: true, untrimmed: false }),
+];
+
+function begin(title, about, fields, fixed) {
+  formDialog(title, {
+    about,
+    fields,
+    submit: "Sign in",
+    send: (values) => post("/api/connections", { ...values, ...fixed }),
+    then: (begun) => location.assign(begun.authorize_url),
+  });
+}
+
+export function signInToServer() {
+  begin("Sign in to a server", "The vault keeps its tokens and renews them. They are sent only to this server.", [
+    address("url", "URL", { omit: false, placeholder: "https://mcp.example.com/mcp", hint: "A remote MCP server, or an API." }),
+    text("name", "Name", { omit: true }),
+    folded("If it needs a client of your own", ...ownClient(), scope()),
+    folded(
+      "If it does not say where to sign in",
+      address("issuer", "Issuer", { hint: "Or else both of the addresses below." }),
+      address("authorize_url", "Authorization URL"),
+      address("token_url", "Token URL"),
+    ),
+  ]);
+}
+
+export function signInToProvider(provider) {
+  const fields = [
+    ...ownClient({ omit: false }),
+    !provider.authorize_url && address("authorize_url", "Authorization URL", { omit: false }),
+    !provider.auth.token_url && address("token_url", "Token URL", { omit: false }),
+    scope(provider.scope),
+  ];
+  begin(`Sign in to ${provider.name}`, "Register an application with it first.", fields, { provider: provider.slug });
+}
+
+export function signInAgain({ id, name, provider }) {
+  const anew = address("url", "URL", { hint: "Give the server's URL, and Toolbooth registers with it anew." });
+  const fields = provider ? [] : [folded("If it no longer knows Toolbooth", anew)];
+  begin(`Sign in again to ${name}`, "Whatever uses this credential gets the new tokens.", fields, { credential_id: id });
+}
+
+export async function connected({ query: { state, code, iss, error } }) {
+  const back = ["/credentials", "Credentials"];
+  if (!state) return header("No sign-in is under way", { back });
+  let credential;
+  try {
+    ({ credential } = await post("/api/connections/finish", { state, code, iss, error }));
+  } catch (refusal) {
+    if (!refusal.status || refusal.status === 401) throw refusal; // The same answer can be sent again.
+    remember({});
+    return [header("Not connected", { back }), notice("bad", refusal.message)];
+  }
+  remember({}); // The code leaves the browser's history.
+  return [
+    header("Connected", { back, about: "The vault keeps the tokens, and renews them." }),
+    h("div.card", facts({ Credential: credential.name, "Sent only to": credential.origin ?? credential.provider })),
+    credential.provider
+      ? await bindingForm(credential)
+      : [
+          h("p", "Choose it as the credential of a workspace's server, or of a tool that you list."),
+          h("div.actions", linkButton("/workspaces", "Go to workspaces", "primary")),
+        ],
+  ];
+}
+
+async function bindingForm({ id, provider }) {
+  async function send({ agent_id }) {
+    await put(`/api/agents/${agent_id}/bindings/${provider}`, { credential_id: id, enabled: true });
+    await go(`/agents/${agent_id}`);
+    toast("The agent can use it through the proxy");
+  }
+  return form({ fields: [agentField(await allAgents(), "For the agent")], submit: "Let it use this", send });
+}
