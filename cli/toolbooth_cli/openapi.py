@@ -49,7 +49,7 @@ _SECURITY = {
     "bridge_token": [],
     "optional_key": ["agentKey", ""],
     "app_or_key": ["appToken", "agentKey"],
-    "workspace_token": ["workspaceToken", "appToken"],
+    "token_or_app": ["workspaceToken", "appToken"],
     "endpoint_key": ["endpointKey", ""],
     "visitor_token": ["visitorToken"],
     "session_token": ["sessionToken agentUid", "agentKey"],

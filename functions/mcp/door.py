@@ -28,7 +28,7 @@ def errors(refusal: Refusal) -> Response:
 
 @contextmanager
 def offering_sign_in(request: Request, resource: str) -> Iterator[None]:
-    """A 401 says where to sign in. API Gateway renames the header, and clients then look in the usual place."""
+    """A 401 says where to sign in. API Gateway renames the header, so clients try /.well-known/."""
     try:
         yield
     except Unauthenticated as refusal:

@@ -45,19 +45,23 @@ class AppSpender(Spender):
         return self.identified
 
 
-def workspace_token(request: Request) -> tuple[Workspace, Spender]:
-    token, slug = request.bearer_token or "", request.path("slug")
-    with door.offering_sign_in(request, resource := resources.of_workspace(slug)):
+def workspace_token(request: Request) -> Workspace:
+    return tokens.opens(request.bearer_token or "", request.path("slug"))
+
+
+def token_or_app(request: Request) -> tuple[Workspace, Spender]:
+    token, resource = request.bearer_token or "", resources.of_workspace(request.path("slug"))
+    with door.offering_sign_in(request, resource):
         if token.startswith(apps.ACCESS_PREFIX):
             workspace, caller = tokens.opens_to_app(token, resource)
             return workspace, AppSpender(
                 caller.account.id, caller.agent.id, request.base_url, identified=caller
             )
-        workspace = tokens.opens(token, slug)
+        workspace = workspace_token(request)
         return workspace, Spender(workspace.account_id, workspace.agent_id, request.base_url)
 
 
-@endpoint(auth=workspace_token, errors=door.errors, replies=door.REPLIES)
+@endpoint(auth=token_or_app, errors=door.errors, replies=door.REPLIES)
 def handler(opened: tuple[Workspace, Spender], request: Request) -> Response:
     """A workspace's tools, over MCP."""
     workspace, spender = opened

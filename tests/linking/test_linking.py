@@ -85,6 +85,37 @@ def test_owner_signs_in_from_the_dashboard(stack, seller, notes):
     assert list(listed(desk(seller, notes.url, credential))) == ["notes__whoami"]
 
 
+def test_owner_connects_a_provider_from_the_dashboard_and_gives_it_to_an_agent(stack, seller, notes):
+    client = {
+        "redirect_uris": [f"{stack.url}/app/connected"],
+        "token_endpoint_auth_method": "client_secret_post",
+    }
+    client = expect(Client(notes.origin).post("/register", {**client, "scope": "notes"}), 201)
+    auth = {"type": "oauth2", "token_url": f"{notes.origin}/token"}
+    expect(
+        seller.post(
+            "/api/providers", {"slug": "notes", "name": "Notes", "base_url": notes.origin, "auth": auth}
+        ),
+        201,
+    )
+    with browser_page(stack.url, notes.origin) as page:
+        dashboard = Dashboard(page, stack.url)
+        dashboard.log_in(seller, "/credentials")
+        for button in ("Connect Notes", "Paste a refresh token instead"):
+            dashboard.press(button)
+        dashboard.sees("Refresh token")
+        for button in ("Cancel", "Connect Notes"):
+            dashboard.press(button)
+        dashboard.fill({"Client id": client["client_id"], "Client secret": client["client_secret"]})
+        dashboard.fill({"Authorization URL": f"{notes.origin}/authorize", "Scopes": "notes"})
+        dashboard.front.get_by_role("button", name="Sign in", exact=True).click()
+        page.get_by_role("button", name="Let it use this").click()
+        page.wait_for_url(f"**/agents/{seller.agent_id}")
+    [binding] = expect(seller.get(f"/api/agents/{seller.agent_id}/bindings"), 200)["bindings"]
+    [credential] = seller.every("/api/credentials", "credentials")
+    assert (binding["credential_id"], credential["signed_in"]) == (credential["id"], True)
+
+
 def test_workspace_uses_the_tokens_renews_them_once_and_never_shows_them(owner, notes, later):
     server = desk(owner, notes.url, credential := link(owner, url=notes.url))
     count = len(notes.issued)

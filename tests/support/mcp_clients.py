@@ -53,7 +53,7 @@ class SigningIn(subprocess.Popen):
         super().__init__([*runner, program, kind[-1], redirect_uri], env=_environment(kind), **pipes)
 
     def call(self, url, name, arguments, sign_in=None):
-        """`{"result", "token"}`, or `{"error", "status"}`. `sign_in` takes the URL to open, and gives the last."""
+        """`{"result", "token"}`, or `{"error", "status"}`. `sign_in` browses from one URL to the last."""
         answer = self._ask({"url": url, "name": name, "arguments": arguments, "now": time.time()})
         assert ("open" in answer) == bool(sign_in), answer
         return self._ask(sign_in(answer["open"])) if sign_in else answer

@@ -1,4 +1,4 @@
-"""Authorization servers that others wrote: the `mcp` package's, before an MCP server, and oidc-provider-mock."""
+"""Authorization servers that others wrote: the `mcp` package's, and oidc-provider-mock."""
 
 import secrets
 import socket

@@ -1,4 +1,4 @@
-// The official TypeScript client, with OAuth on. `mcp_clients.SigningIn` talks to it, a line of JSON at a time.
+// The official TypeScript client, with OAuth on. `mcp_clients.SigningIn` talks to it in lines of JSON.
 import { createInterface } from "node:readline";
 
 const [major, redirectUrl] = [Number(process.argv[2]), process.argv[3]];

@@ -1,4 +1,4 @@
-"""The official Python client, with OAuth on. `mcp_clients.SigningIn` talks to it, a line of JSON at a time."""
+"""The official Python client, with OAuth on. `mcp_clients.SigningIn` talks to it in lines of JSON."""
 
 import asyncio
 import json

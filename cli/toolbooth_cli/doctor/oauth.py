@@ -49,7 +49,8 @@ def discovery(patient: Patient) -> str:
         (json_of(answer) or {}).get("error") == "invalid_client",
         f"The token endpoint answered an unknown client with HTTP {answer.status}, and not invalid_client.",
     )
-    return f"Clients find where to sign in {'by the header WWW-Authenticate' if named else 'under /.well-known/'}."
+    how = "by the header WWW-Authenticate" if named else "under /.well-known/"
+    return f"Clients find where to sign in {how}."
 
 
 def _document(api: Api, path: str) -> Json | None:

@@ -146,7 +146,7 @@ def _locate_app(token: str) -> tuple[Whereabouts, Consent]:
 
 def _bad_token() -> Unauthenticated:
     return Unauthenticated(
-        "This token is unknown or has expired, or its app has been disconnected. Refresh it, or sign in again.",
+        "This token is unknown or expired, or its app was disconnected. Refresh it, or sign in again.",
         code="invalid_token",
     )
 

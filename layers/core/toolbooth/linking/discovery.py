@@ -12,7 +12,7 @@ from toolbooth.outbound import addresses, client
 from toolbooth.outbound.addresses import Target
 
 SECONDS = 7
-"""For each request. A sign-in begins with nine at most."""
+"""For each request. A sign-in begins with eight at most."""
 MAX_BYTES = 64 * 1024
 
 _CHALLENGES = ("www-authenticate", "x-amzn-remapped-www-authenticate")

@@ -46,8 +46,8 @@ def obtain(server: AuthorizationServer, base_url: str, scope: str) -> Registrati
 
 def by_hand(reason: str, base_url: str) -> Invalid:
     return Invalid(
-        f"{reason} Register an application there, with the redirect URI {identity.redirect_uri(base_url)}, and give "
-        "its client id.",
+        f"{reason} Register an application there, with the redirect URI "
+        f"{identity.redirect_uri(base_url)}, and give its client id.",
         code="client_required",
         field="client_id",
     )

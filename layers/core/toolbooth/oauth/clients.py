@@ -1,4 +1,4 @@
-"""Clients: the programs that ask to sign in. Anyone may register one, so nothing that it says is vouched for."""
+"""Clients: the programs that ask to sign in. Anyone may register one, so what it says is unchecked."""
 
 import re
 from typing import Annotated, Any, Literal, TypeVar, get_args
@@ -75,7 +75,7 @@ class Client(Record):
         return discard_after(self.discard_ms) if self.discard_ms else {}
 
     def kept(self) -> list[Write]:
-        """Someone has consented to it. A client cannot tell that it has been forgotten, so now it never is."""
+        """Once someone has consented it stays, since a client cannot tell that it has been forgotten."""
         return [writes.put(self.but(discard_ms=None))] if self.discard_ms else []
 
 

@@ -49,7 +49,7 @@ def find(secret: str) -> Code | None:
 
 
 def exchange(code: Code) -> Issued:
-    """For a request that has the right verifier. Without it, whoever saw the code could disconnect the app."""
+    """Only once the verifier has been checked, or whoever saw the code could disconnect the app."""
     code.consent.require_standing()
     issued = apps.new(code.consent)
     unused = f"{writes.PRESENT} AND attribute_not_exists(#app_id)"

@@ -1,4 +1,4 @@
-"""Client metadata documents: a client whose id is a URL needs no registration, as it describes itself there."""
+"""Client metadata documents: a client whose id is a URL describes itself there, and need not register."""
 
 from urllib.parse import unquote, urlsplit
 

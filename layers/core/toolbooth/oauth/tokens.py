@@ -87,7 +87,7 @@ def revoke(form: str, base_url: str, authorization: str | None) -> None:
         message = Message(form, base_url, authorization)
         if "token" not in message.given:
             raise InvalidRequestError("Send a form (application/x-www-form-urlencoded) with token.")
-        _Revocation(_server()).create_endpoint_response(message)
+        _Revocation(_server()).create_endpoint_response(message)  # type: ignore[no-untyped-call]
     except OAuth2Error as error:
         raise protocol.refusal(error) from None
 

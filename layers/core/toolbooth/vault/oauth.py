@@ -118,7 +118,7 @@ def _next_token(credential: Credential, connection: Connection) -> tuple[str, in
         left_ms = grant.access_expires_ms - clock.now_ms() if grant.access_expires_ms else clock.DAY
         if left_ms <= 0:
             raise BadGateway(
-                "The provider's token has expired, and it gave no way to renew it. The owner must sign in again."
+                "The provider's token has expired, and cannot be renewed. The owner must sign in again."
             )
         return grant.access_token, min(left_ms, clock.DAY)
     client_auth = grant.client_auth if isinstance(grant, SignIn) else upstream.auth.client_auth

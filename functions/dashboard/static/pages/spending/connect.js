@@ -2,9 +2,9 @@
 
 import { post, put } from "../../lib/api.js";
 import { BASE, go, remember } from "../../lib/navigation.js";
-import { linkButton } from "../../ui/buttons.js";
+import { button, linkButton } from "../../ui/buttons.js";
 import { copyable } from "../../ui/code.js";
-import { formDialog } from "../../ui/dialog.js";
+import { closeDialogs, formDialog } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
 import { password, text } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
@@ -46,12 +46,18 @@ export function signInToServer() {
   ]);
 }
 
-export function signInToProvider(provider) {
+/** `paste` opens the dialog for a refresh token that the owner already has. */
+export function signInToProvider(provider, paste) {
+  const instead = () => {
+    closeDialogs();
+    paste();
+  };
   const fields = [
     ...ownClient({ omit: false }),
     !provider.authorize_url && address("authorize_url", "Authorization URL", { omit: false }),
     !provider.auth.token_url && address("token_url", "Token URL", { omit: false }),
     scope(provider.scope),
+    h("div.actions", button("Paste a refresh token instead", instead, "small")),
   ];
   begin(`Sign in to ${provider.name}`, "Register an application with it first.", fields, { provider: provider.slug });
 }

@@ -60,6 +60,10 @@ export async function list({ query }) {
 
 function catalog(providers, credentials, agents, wanted) {
   const results = h("div.stack");
+  const choose = (provider) => {
+    const paste = () => connect(provider, agents);
+    return provider.auth.type === "oauth2" ? signInToProvider(provider, paste) : paste();
+  };
   const card = (provider) =>
     h(
       "div.card.slim",
@@ -72,11 +76,7 @@ function catalog(providers, credentials, agents, wanted) {
       h(
         "div.actions",
         provider.custom && deleteProviderButton(provider),
-        provider.auth.type === "oauth2" &&
-          button("Sign in", () => signInToProvider(provider), "small", {
-            "aria-label": `Sign in to ${provider.name}`,
-          }),
-        button("Connect", () => connect(provider, agents), "small", {
+        button("Connect", () => choose(provider), "small", {
           "aria-label": `Connect ${provider.name}`,
         }),
       ),
