@@ -1,12 +1,11 @@
 """Clients: the programs that ask to sign in. Anyone may register one, so what it says is unchecked."""
 
 import re
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
 from toolbooth import clock, ids, throttle
-from toolbooth.errors import Invalid
 from toolbooth.oauth import redirects
 from toolbooth.settings import settings
 from toolbooth.storage import table, writes
@@ -21,8 +20,6 @@ UNUSED_MS = 30 * clock.DAY
 """How long a registration is kept if nobody consents to it."""
 
 _ID = re.compile(r"client_[0-9a-f]{32}")
-
-M = TypeVar("M", bound="Metadata")
 
 
 def _has_the_code_flow(grant_types: list[str]) -> list[str]:
@@ -77,19 +74,6 @@ class Client(Record):
     def kept(self) -> list[Write]:
         """Once someone has consented it stays, since a client cannot tell that it has been forgotten."""
         return [writes.put(self.but(discard_ms=None))] if self.discard_ms else []
-
-
-def read(kind: type[M], value: Any) -> M:
-    if not isinstance(value, dict):
-        raise Invalid("A client's metadata must be a JSON object.", code="invalid_client_metadata")
-    try:
-        return kind.model_validate(value)
-    except ValidationError as error:
-        fault = error.errors()[0]
-    code = "invalid_redirect_uri" if fault["loc"][0] == "redirect_uris" else "invalid_client_metadata"
-    raise Invalid(
-        f"{'.'.join(map(str, fault['loc']))}: {fault['msg'].removeprefix('Value error, ')}.", code=code
-    )
 
 
 def register(registration: Registration, address: str) -> tuple[Client, str | None]:

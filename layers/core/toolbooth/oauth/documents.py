@@ -2,9 +2,10 @@
 
 from urllib.parse import unquote, urlsplit
 
+from pydantic import ValidationError
+
 from toolbooth import clock, jsontext, throttle
 from toolbooth.errors import Invalid
-from toolbooth.oauth import clients
 from toolbooth.oauth.clients import Client, Metadata
 from toolbooth.outbound import addresses
 from toolbooth.outbound import client as outbound
@@ -41,9 +42,13 @@ def fetch(url: str, account_id: str) -> Client:
     if reply.status != 200:
         raise _unfit(f"could not be read: its server answered HTTP {reply.status}")
     try:
-        document = clients.read(Document, jsontext.read(reply.body, "It").value)
+        document = Document.model_validate(jsontext.read(reply.body, "It").value)
     except Invalid as refusal:
-        raise _unfit(f"is not valid. {refusal.message.removesuffix('.')}") from None
+        raise _unfit(f"cannot be read. {refusal.message.removesuffix('.')}") from None
+    except ValidationError as error:
+        fault = error.errors()[0]
+        field, cause = ".".join(map(str, fault["loc"])), fault["msg"].removeprefix("Value error, ")
+        raise _unfit(f"has a fault in {field}: {cause}" if field else "must be a JSON object") from None
     if document.client_id != url:
         raise _unfit("has a client_id that is not its own URL")
     if "none" not in (document.token_endpoint_auth_method, *document.token_endpoint_auth_methods_supported):
