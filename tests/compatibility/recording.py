@@ -26,7 +26,9 @@ LISTS = """
 ADMIN_LISTS = "accounts invitations payouts issues bridges refunds models"
 
 
-def test_record(stack, chain, fence, provider, receiver, aimock, configure, sweep, dynamo, monkeypatch):
+def test_record(
+    stack, chain, fence, provider, receiver, aimock, configure, sweep, dynamo, monkeypatch, request
+):
     fence.admit(aimock.url, chain.url)
     fence.alias(provider, PROVIDER_URL)
     fence.alias(receiver, RECEIVER_URL)
@@ -42,6 +44,8 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
     known |= trade(admin, anyone, user, provider, sweep)
     known |= relay(user, provider, receiver)
     known |= list_as_they_are(user, provider)
+    tell(anyone, user, receiver, request.getfixturevalue("mail"))
+    configure(mail_from="")
     known |= host(anyone, owner, known["tool"])
     with Facilitator(chain) as facilitator:
         fence.admit(facilitator.url)
@@ -126,6 +130,14 @@ def list_as_they_are(user, provider):
         expect(user.agent.post(tool, {}), 502)
     provider.script = echo
     return tools
+
+
+def tell(anyone, user, receiver, mail):
+    expect(user.request("PUT", "/api/notices/mail", {"topics": ["approval"]}), 200)
+    expect(user.patch("/api/notices", {"slack_url": f"{receiver.url}/slack", "slack_topics": []}), 200)
+    eventually(lambda: user.every("/api/notices/deliveries", "deliveries")[0]["attempts"])
+    expect(anyone.post("/api/auth/forgot", {"email": user.email}), 202)
+    mail.awaited(user.email)
 
 
 def host(anyone, owner, tool):

@@ -55,6 +55,7 @@ class Showcase:
             "/activity/:id": f"/activity/{self.job_id}",
             "/agents/:id": f"/agents/{self.user.agent_id}",
             "/consent": f"/consent?{self.app.request()}",
+            "/approvals/:id": f"/approvals/{self.user.pending_approvals()[0]['id']}",
             "/webhooks/:id": self.webhook.removeprefix("/api"),
             "/listings/:slug": "/listings/summarize",
             "/listings/:slug/edit": "/listings/summarize/edit",

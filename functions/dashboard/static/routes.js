@@ -3,6 +3,7 @@
 const ANYONE = [
   ["/login", "login", "logIn", "narrow"],
   ["/signup", "login", "signUp", "narrow"],
+  ["/reset", "reset", "reset", "narrow"],
   ["/tools", "catalog/search", "search"],
   ["/tools/:username/:slug", "catalog/tool", "tool"],
 ];
@@ -20,8 +21,11 @@ const OWNERS = [
   ["/consent", "consent", "consent", "column"],
   ["/budgets", "spending/budgets", "list"],
   ["/approvals", "spending/approvals", "inbox"],
+  ["/approvals/history", "spending/approvals", "history"],
+  ["/approvals/:id", "spending/approvals", "one", "column"],
   ["/credentials", "spending/credentials", "list"],
   ["/connected", "spending/connect", "connected", "column"],
+  ["/notices", "spending/notices", "notices", "column"],
   ["/webhooks", "spending/webhooks", "list"],
   ["/webhooks/:id", "spending/webhooks", "detail"],
   ["/listings", "selling/listings", "list"],
