@@ -1,5 +1,6 @@
 """An account that has one of everything."""
 
+from tests.support.apps import App, parameters
 from tests.support.clients import User, eventually, expect, ref
 
 
@@ -42,6 +43,10 @@ class Owner(dict):
     def key_id(self):
         return self.user.every(f"/api/agents/{self.user.agent_id}/keys", "keys")[0]["id"]
 
+    def app_id(self):
+        App(self.user.url).sign_in(self.user)
+        return self.user.every("/api/apps", "apps")[0]["id"]
+
     def budget_id(self):
         return self.made("/api/budgets", {"name": "b"})
 
@@ -55,6 +60,15 @@ class Owner(dict):
 
     def credential_id(self):
         return self.made("/api/credentials", {"secret": "s", "provider": "p"})
+
+    def connection(self):
+        """The form that signs in to the stack's own MCP server."""
+        return {"url": f"{self.user.url}/mcp/account"}
+
+    def answer_to_a_sign_in(self):
+        url = expect(self.user.post("/api/connections", self.connection()), 201)["authorize_url"]
+        consent = {"request": url.partition("?")[2], "agent_id": self.user.agent_id}
+        return parameters(expect(self.user.post("/api/consent", consent), 201)["return_url"])
 
     def webhook_id(self):
         return self.webhook.rpartition("/")[2]
