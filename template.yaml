@@ -1373,7 +1373,7 @@ Resources:
             {"type": "alarm", "width": 24, "height": 3, "properties": {
               "title": "Alarms", "alarms": [
                 "${FaultsAlarm.Arn}", "${LambdaErrorsAlarm.Arn}", "${LambdaThrottlesAlarm.Arn}", "${StuckPaymentsAlarm.Arn}",
-                "${AttestationsAlarm.Arn}", "${ServerErrorsAlarm.Arn}", "${SweeperAlarm.Arn}", "${JobTimeoutAlarm.Arn}",
+                "${AttestationsAlarm.Arn}", "${ServerErrorsAlarm.Arn}", "${SweeperAlarm.Arn}", "${AuditAlarm.Arn}", "${JobTimeoutAlarm.Arn}",
                 "${DeadLetterAlarm.Arn}", "${TableThrottleAlarm.Arn}"]}},
             {"type": "metric", "width": 8, "height": 6, "properties": {
               "title": "Requests", "region": "${AWS::Region}", "stat": "Sum", "period": 60, "metrics": [

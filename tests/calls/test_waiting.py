@@ -14,8 +14,9 @@ from toolbooth.ledger import wallets
 from toolbooth.storage import writes
 
 
+@pytest.mark.parametrize(("revoked", "status"), [("agent", 403), ("key", 401)])
 def test_none_of_20_calls_that_wait_for_a_recall_reaches_the_provider_after_a_revocation(
-    buyer, tool, provider, monkeypatch
+    buyer, tool, provider, monkeypatch, revoked, status
 ):
     identified, identify = [], callers.identify
     monkeypatch.setattr(callers, "identify", lambda key: (identify(key), identified.append(key))[0])
@@ -24,10 +25,17 @@ def test_none_of_20_calls_that_wait_for_a_recall_reaches_the_provider_after_a_re
     with ThreadPoolExecutor(20) as pool:
         calls = [pool.submit(buyer.agent.post, tool, {}) for _ in range(20)]
         eventually(lambda: len(identified) == 20)
-        expect(buyer.post(f"/api/agents/{buyer.agent_id}/revoke"), 200)
+        agent = f"/api/agents/{buyer.agent_id}"
+        [key] = buyer.every(f"{agent}/keys", "keys")
+        expect(
+            buyer.post(f"{agent}/revoke")
+            if revoked == "agent"
+            else buyer.delete(f"{agent}/keys/{key['id']}"),
+            200,
+        )
         writes.commit(purses.bar(buyer.id, 0))
 
-    assert {call.result().status_code for call in calls} == {403}
+    assert {call.result().status_code for call in calls} == {status}
     assert (provider.received, wallets.get(buyer.id).balance_micros(0), buyer.spent()["day"]) == (
         [],
         10**6,

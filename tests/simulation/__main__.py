@@ -40,7 +40,7 @@ class Crashes(logging.Filter):
         return False
 
 
-def simulate(seeds, plant):
+def simulate(seeds, plant, until):
     logger.registered_handler.addFilter(crashes := Crashes())
     with TemporaryDirectory() as folder, Outside() as outside, PLANTS.get(plant, nullcontext)():
         parameters = {
@@ -65,6 +65,9 @@ def simulate(seeds, plant):
                 crashes.seen.clear()
                 for problem in outcomes[-1].problems[:5]:
                     print(f"Seed {seed}: {problem}", flush=True)
+                if until and (found := [each for each in outcomes[-1].problems if until in each]):
+                    print(f"Stopping at: {found[0]}")
+                    break
                 if len(outcomes) % 20 == 0:
                     print(f"{len(outcomes)} of this process's {len(seeds)} episodes are done.", flush=True)
             return outcomes
@@ -76,12 +79,15 @@ def main():
     parser.add_argument("--seed", type=int, default=1, help="the first episode's; the rest count up")
     parser.add_argument("--processes", type=int, default=os.cpu_count())
     parser.add_argument("--plant", choices=PLANTS, help="break the product, to see it caught")
+    parser.add_argument("--until", metavar="WORDS", help="stop at the first problem that says this")
     arguments = parser.parse_args()
     seeds = range(arguments.seed, arguments.seed + math.ceil(arguments.operations / OPERATIONS))
     shares = [share for n in range(arguments.processes) if (share := seeds[n :: arguments.processes])]
     with ProcessPoolExecutor(len(shares), multiprocessing.get_context("fork")) as pool:
         outcomes = [
-            each for share in pool.map(partial(simulate, plant=arguments.plant), shares) for each in share
+            each
+            for share in pool.map(partial(simulate, plant=arguments.plant, until=arguments.until), shares)
+            for each in share
         ]
 
     for name, count in sorted(sum((outcome.counts for outcome in outcomes), Counter()).items()):

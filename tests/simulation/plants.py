@@ -26,7 +26,7 @@ def leaked_hold():
 
 def deaf_wait():
     """A call that has waited does not read the kill switch again."""
-    return patch.object(reservation, "_require_still_active", lambda job, order: None)
+    return patch.object(reservation, "_require_still_active", lambda *_: None)
 
 
 def lost_warning():

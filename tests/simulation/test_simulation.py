@@ -42,8 +42,15 @@ def test_invariants_hold_under_every_fault_and_a_seed_replays():
 
 
 @pytest.mark.parametrize(
-    ("plant", "found"), [("double-settlement", "was settled twice"), ("leaked-hold", "is still open")]
+    ("plant", "found"),
+    [
+        ("double-settlement", "was settled twice"),
+        ("leaked-hold", "is still open"),
+        ("deaf-wait", "ran after its agent was stopped"),
+        ("lost-warning", "unannounced"),
+        ("bottomless-room", "passed the cap"),
+    ],
 )
 def test_planted_fault_is_caught(plant, found):
-    status, report = simulate("--operations", "250", "--plant", plant)
+    status, report = simulate("--operations", "5000", "--plant", plant, "--until", found)
     assert (status, found in report) == (1, True), report

@@ -1,7 +1,7 @@
 """Identify: a key, or a connected app's token, becomes a caller."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from toolbooth import ids
@@ -34,6 +34,8 @@ class Caller:
     wallet: Wallet
     budget: Budget
     subscriptions: Subscriptions
+    let_in_by: tuple[Key, ...] = ()
+    """Its key, or its app and the member who connected that. Revoking one deletes it."""
 
     def require_active(self) -> Self:
         self.account.require_in_good_standing()
@@ -77,7 +79,7 @@ def identify(secret: str) -> Caller:
     where = _whereabouts.get(key_id) or _locate(secret)
     batch = Batch([keys.key(key_id), *where.keys])
     _verified(secret, batch.get(ApiKey, keys.key(key_id)))
-    caller = assembled(batch, where)
+    caller = assembled(batch, where, keys.key(key_id))
     if caller.budget.id != where.budget_id:
         _whereabouts.pop(key_id, None)
     return caller.require_active()
@@ -98,7 +100,7 @@ def of_app(token: str | None, resource: str, also: Callable[[Consent], list[Key]
         raise Unauthenticated(
             "This token is for another MCP server. Sign in to this one.", code="invalid_token"
         )
-    caller = assembled(batch, where)
+    caller = assembled(batch, where, app.key, *consent.member_keys)
     if caller.budget.id != where.budget_id:
         _apps.pop(app_id, None)
     return Visit(caller.require_active(), consent, batch)
@@ -111,7 +113,19 @@ def of_agent(account_id: str, agent_id: str) -> Caller:
     return assembled(Batch(where.keys), where).require_active()
 
 
-def assembled(batch: Batch, where: Whereabouts) -> Caller:
+@aws.hot_path()
+def require_still_active(caller: Caller) -> None:
+    """For a request that has waited since it was identified."""
+    account, agent = caller.account, caller.agent
+    batch = Batch([account.key, agent.key, *caller.let_in_by])
+    replace(
+        caller, account=batch.require(Account, account.key), agent=batch.require(Agent, agent.key)
+    ).require_active()
+    if not all(map(batch.has, caller.let_in_by)):
+        raise Unauthenticated("This key or token was revoked just now.", code="invalid_key")
+
+
+def assembled(batch: Batch, where: Whereabouts, *let_in_by: Key) -> Caller:
     account_key, agent_key, wallet_key, budget_key, subscriptions_key = where.keys
     account, agent = batch.require(Account, account_key), batch.require(Agent, agent_key)
     budget = batch.get(Budget, budget_key)
@@ -122,7 +136,7 @@ def assembled(batch: Batch, where: Whereabouts) -> Caller:
             agent.require_active()  # Only a revoked agent outlives its budget.
             raise
     wallet = batch.require(Wallet, wallet_key)
-    return Caller(account, agent, wallet, budget, batch.require(Subscriptions, subscriptions_key))
+    return Caller(account, agent, wallet, budget, batch.require(Subscriptions, subscriptions_key), let_in_by)
 
 
 def _locate(secret: str) -> Whereabouts:

@@ -38,14 +38,14 @@ def reserve(job: Job, order: Order, caller: Caller, *, needs_approval: bool | No
             balances.tell_of_refusal(caller, _described(job, order), refusal)
             raise
     if pauses:
-        _require_still_active(held, order)
+        _require_still_active(held, order, caller)
     return held, balance_micros
 
 
-def _require_still_active(job: Job, order: Order) -> None:
-    """The kill switch was read before the wait, and may have been thrown during it."""
+def _require_still_active(job: Job, order: Order, caller: Caller) -> None:
+    """The kill switch may have been thrown during the wait. If that cannot be told, the call stops too."""
     try:
-        callers.of_agent(job.account_id, job.agent_id)
+        callers.require_still_active(caller)
     except Refusal as refusal:
         claims = [idempotency.key(job.agent_id, order)] if order.idempotency_key is not None else []
         freed = [writes.delete(key, when="") for key in claims]

@@ -108,7 +108,7 @@ def identify(token: str | None, provider: str) -> Visitor:
             *(_credential_keys(account_id, credential_id) if credential_id else []),
         ]
     )
-    record, caller = _verified(token, batch.get(kind, own_key)), callers.assembled(batch, where)
+    record, caller = _verified(token, batch.get(kind, own_key)), callers.assembled(batch, where, own_key)
     _remember(_places, own_key.pk, (where._replace(budget_id=caller.budget.id), key_id))
     return Visitor(token, record if isinstance(record, Session) else None, caller, provider, batch)
 

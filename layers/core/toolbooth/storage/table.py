@@ -30,6 +30,9 @@ class Batch:
     def asked_for(self, key: Key) -> bool:
         return key in self._asked
 
+    def has(self, key: Key) -> bool:
+        return key in self._items
+
     def get(self, kind: type[R], key: Key) -> R | None:
         return kind.from_item(self._items[key]) if key in self._items else None
 
