@@ -38,6 +38,21 @@ Parameters:
     Default: 10
     MinValue: 1
     Description: Login attempts for each address. Each account is allowed ten times as many.
+  OidcIssuer:
+    Type: String
+    Default: ""
+    AllowedPattern: '(https?://\S+)?'
+    Description: An OpenID Connect provider, such as https://accounts.google.com. With OidcClientId, it turns single sign-on on.
+  OidcClientId:
+    Type: String
+    Default: ""
+    AllowedPattern: '\S*'
+    Description: The id of the client that you registered there.
+  OidcClientSecret:
+    Type: String
+    Default: ""
+    NoEcho: true
+    Description: That client's secret, if it has one.
   SignupsPerHour:
     Type: Number
     Default: 10
@@ -249,6 +264,7 @@ Conditions:
   IsRestored: !Not [!Equals [!Ref RestoredTable, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   HasFacilitatorKey: !Not [!Equals [!Ref X402FacilitatorKey, ""]]
+  HasOidcSecret: !Not [!Equals [!Ref OidcClientSecret, ""]]
   HasChain: !Not [!Equals [!Ref ChainRpcUrl, ""]]
   HasModelKeys: !Not [!Equals [!Ref PlatformModelKeys, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
@@ -333,6 +349,9 @@ Resources:
           caller_fault_percent=${CallerFaultPercent}
           job_retention_days=${JobRetentionDays}
           logins_per_minute=${LoginsPerMinute}
+          oidc_issuer=${OidcIssuer}
+          oidc_client_id=${OidcClientId}
+          oidc_secret=${Oidc}
           signups_per_hour=${SignupsPerHour}
           tests_per_minute=${TestsPerMinute}
           purchase_wait_seconds=${PurchaseWaitSeconds}
@@ -359,6 +378,7 @@ Resources:
           cors_origins=${CorsOrigins}
         - TableInUse: !If [IsRestored, !Ref RestoredTable, !Ref Table]
           FacilitatorKey: !If [HasFacilitatorKey, !Ref FacilitatorSecret, ""]
+          Oidc: !If [HasOidcSecret, !Ref OidcSecret, ""]
           Chain: !If [HasChain, !Ref ChainSecret, ""]
           ModelKeys: !If [HasModelKeys, !Ref ModelKeysSecret, ""]
           BaseUrl: !If [HasDomain, !Sub "https://${DomainName}", !Ref PublicUrl]
@@ -546,6 +566,14 @@ Resources:
       Description: The facilitator's key.
       SecretString: !If [HasFacilitatorKey, !Ref X402FacilitatorKey, none]
 
+  OidcSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: The client's secret at the identity provider.
+      SecretString: !If [HasOidcSecret, !Ref OidcClientSecret, none]
+
   ChainSecret:
     Type: AWS::SecretsManager::Secret
     DeletionPolicy: RetainExceptOnCreate
@@ -673,6 +701,16 @@ Resources:
           - Effect: Allow
             Action: ["secretsmanager:GetSecretValue"]
             Resource: !GetAtt LoginSecret.Id
+
+  ReadOidcSecret:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["secretsmanager:GetSecretValue"]
+            Resource: !GetAtt OidcSecret.Id
 
   ReadVendorSecret:
     Type: AWS::IAM::ManagedPolicy
@@ -822,6 +860,20 @@ Resources:
       Description: Issues login tokens.
       AssumeRolePolicyDocument: *lambda
       ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref ReadLoginSecret]
+
+  SecondFactorRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Checks second factors, and issues login tokens.
+      AssumeRolePolicyDocument: *lambda
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref ReadLoginSecret, !Ref ReadVaultSecret]
+
+  SignOnRole:
+    Type: AWS::IAM::Role
+    Properties:
+      Description: Asks the identity provider, checks second factors, and issues login tokens.
+      AssumeRolePolicyDocument: *lambda
+      ManagedPolicyArns: [!Ref WriteLogs, !Ref WriteTable, !Ref ReadLoginSecret, !Ref ReadVaultSecret, !Ref ReadOidcSecret]
 
   VendorKeyRole:
     Type: AWS::IAM::Role
@@ -1555,6 +1607,24 @@ Resources:
           /api/auth/password:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ChangePassword.Arn}/invocations"}}
             options: *preflight
+          /api/auth/second-factor:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${BeginSecondFactor.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/second-factor/confirm:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ConfirmSecondFactor.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/second-factor/remove:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RemoveLoginMethod.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/sso/remove:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RemoveLoginMethod.Arn}/invocations"}}
+            options: *preflight
+          /api/auth/sso:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${StartSignOn.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            options: *preflight
+          /api/auth/sso/finish:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2021-11-15/functions/${FinishSignOn.Arn}/response-streaming-invocations", responseTransferMode: STREAM, timeoutInMillis: 90000}}
+            options: *preflight
           /api/me:
             get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${GetMe.Arn}/invocations"}}
             options: *preflight
@@ -1589,6 +1659,15 @@ Resources:
           /api/members/{member_id}:
             patch: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ChangeMember.Arn}/invocations"}}
             delete: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${RemoveMember.Arn}/invocations"}}
+            options: *preflight
+          /api/members/{member_id}/reset:
+            post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ResetMember.Arn}/invocations"}}
+            options: *preflight
+          /api/changes:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListChanges.Arn}/invocations"}}
+            options: *preflight
+          /api/admin/changes:
+            get: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${ListChanges.Arn}/invocations"}}
             options: *preflight
           /api/auth/join:
             post: {responses: {}, x-amazon-apigateway-integration: {type: aws_proxy, httpMethod: POST, credentials: !GetAtt GatewayRole.Arn, uri: !Sub "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${JoinAccount.Arn}/invocations"}}
@@ -1995,7 +2074,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangePassword.Arn, !GetAtt ListKeys.Arn, !GetAtt ListMembers.Arn, !GetAtt ResetMember.Arn, !GetAtt FindTools.Arn, !GetAtt GetDocsFile.Arn, !GetAtt ConvertUnits.Arn, !GetAtt DeleteBudget.Arn, !GetAtt GetApproval.Arn, !GetAtt ListCredentials.Arn, !GetAtt ChangeEndpoint.Arn, !GetAtt DeleteWorkflow.Arn, !GetAtt CancelRun.Arn, !GetAtt ChangeSmartWebhook.Arn, !GetAtt AdminDeleteInvitation.Arn, !GetAtt AdminListBridges.Arn]}]
 
   InvokeGroup2:
     Type: AWS::IAM::ManagedPolicy
@@ -2019,7 +2098,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ChangeAgent.Arn, !GetAtt SearchTools.Arn, !GetAtt ListTools.Arn, !GetAtt ListBudgets.Arn, !GetAtt ListApprovals.Arn, !GetAtt DecideApproval.Arn, !GetAtt CheckProxy.Arn, !GetAtt CreateWorkspace.Arn, !GetAtt ChangeWorkspace.Arn, !GetAtt ListTemplates.Arn, !GetAtt RegenerateEndpointKey.Arn, !GetAtt CreateWorkflow.Arn, !GetAtt ChangeWorkflow.Arn, !GetAtt ListRuns.Arn, !GetAtt CreateBundle.Arn, !GetAtt GetEmbedPage.Arn, !GetAtt RequestPayout.Arn, !GetAtt AdminChangeAccount.Arn, !GetAtt AdminReviewPayout.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt RemoveLoginMethod.Arn, !GetAtt ChangeAgent.Arn, !GetAtt SearchTools.Arn, !GetAtt ListTools.Arn, !GetAtt ListBudgets.Arn, !GetAtt ListApprovals.Arn, !GetAtt DecideApproval.Arn, !GetAtt CheckProxy.Arn, !GetAtt CreateWorkspace.Arn, !GetAtt ChangeWorkspace.Arn, !GetAtt ListTemplates.Arn, !GetAtt RegenerateEndpointKey.Arn, !GetAtt CreateWorkflow.Arn, !GetAtt ChangeWorkflow.Arn, !GetAtt ListRuns.Arn, !GetAtt CreateBundle.Arn, !GetAtt GetEmbedPage.Arn, !GetAtt RequestPayout.Arn, !GetAtt AdminChangeAccount.Arn, !GetAtt AdminReviewPayout.Arn]}]
 
   InvokeGroup5:
     Type: AWS::IAM::ManagedPolicy
@@ -2027,7 +2106,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetHealth.Arn, !GetAtt GetJwks.Arn, !GetAtt AnswerPreflight.Arn, !GetAtt SignUp.Arn, !GetAtt RevokeAgent.Arn, !GetAtt ChangeMember.Arn, !GetAtt CreateTool.Arn, !GetAtt GetJob.Arn, !GetAtt GetReliability.Arn, !GetAtt FetchProducts.Arn, !GetAtt ReportIssue.Arn, !GetAtt CreateCredential.Arn, !GetAtt RelayCall.Arn, !GetAtt ListBindings.Arn, !GetAtt DeleteBinding.Arn, !GetAtt ListProviders.Arn, !GetAtt ServeMarketplace.Arn, !GetAtt ListWorkspaces.Arn, !GetAtt CreateWorkspaceToken.Arn, !GetAtt CreateEndpoint.Arn, !GetAtt GetRunSteps.Arn, !GetAtt GetRun.Arn, !GetAtt ListSmartWebhooks.Arn, !GetAtt AdminListInvitations.Arn, !GetAtt AdminDecidePayout.Arn, !GetAtt AdminListModels.Arn, !GetAtt AdminDeleteModel.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt GetHealth.Arn, !GetAtt GetJwks.Arn, !GetAtt AnswerPreflight.Arn, !GetAtt SignUp.Arn, !GetAtt BeginSecondFactor.Arn, !GetAtt RevokeAgent.Arn, !GetAtt ChangeMember.Arn, !GetAtt CreateTool.Arn, !GetAtt GetJob.Arn, !GetAtt GetReliability.Arn, !GetAtt FetchProducts.Arn, !GetAtt ReportIssue.Arn, !GetAtt CreateCredential.Arn, !GetAtt RelayCall.Arn, !GetAtt ListBindings.Arn, !GetAtt DeleteBinding.Arn, !GetAtt ListProviders.Arn, !GetAtt ServeMarketplace.Arn, !GetAtt ListWorkspaces.Arn, !GetAtt CreateWorkspaceToken.Arn, !GetAtt CreateEndpoint.Arn, !GetAtt GetRunSteps.Arn, !GetAtt GetRun.Arn, !GetAtt ListSmartWebhooks.Arn, !GetAtt AdminListInvitations.Arn, !GetAtt AdminDecidePayout.Arn, !GetAtt AdminListModels.Arn, !GetAtt AdminDeleteModel.Arn]}]
 
   InvokeGroup6:
     Type: AWS::IAM::ManagedPolicy
@@ -2043,7 +2122,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt InviteMember.Arn, !GetAtt RemoveMember.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt ProbeStreaming.Arn, !GetAtt AcceptProbe.Arn, !GetAtt ConfirmSecondFactor.Arn, !GetAtt StartSignOn.Arn, !GetAtt ListAgents.Arn, !GetAtt CreateKey.Arn, !GetAtt InviteMember.Arn, !GetAtt RemoveMember.Arn, !GetAtt ListChanges.Arn, !GetAtt TryTool.Arn, !GetAtt GetPricing.Arn, !GetAtt CrossBridge.Arn, !GetAtt GetHistory.Arn, !GetAtt ChangeIssue.Arn, !GetAtt GetUsage.Arn, !GetAtt DeleteCredential.Arn, !GetAtt CheckServers.Arn, !GetAtt ListEndpointRuns.Arn, !GetAtt TryEndpoint.Arn, !GetAtt RegenerateSigningSecret.Arn, !GetAtt DeleteSmartWebhook.Arn, !GetAtt DeleteEmbed.Arn, !GetAtt ListWebhooks.Arn, !GetAtt AdminRunAudit.Arn, !GetAtt AdminListAccounts.Arn, !GetAtt AdminCreateInvitation.Arn, !GetAtt AdminCreateBridge.Arn, !GetAtt AdminListRefunds.Arn]}]
 
   InvokeGroup8:
     Type: AWS::IAM::ManagedPolicy
@@ -2059,7 +2138,7 @@ Resources:
       Roles: [!Ref GatewayRole]
       PolicyDocument:
         Version: "2012-10-17"
-        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt RevokeKey.Arn, !GetAtt GetOpenapi.Arn, !GetAtt GetStats.Arn, !GetAtt GetDashboard.Arn, !GetAtt GetBudget.Arn, !GetAtt DeleteWorkspace.Arn, !GetAtt RevokeWorkspaceToken.Arn, !GetAtt ListEntries.Arn, !GetAtt ListGrants.Arn, !GetAtt ListSales.Arn, !GetAtt AdminResetPassword.Arn, !GetAtt AdminListIssues.Arn]}]
+        Statement: [{Effect: Allow, Action: "lambda:InvokeFunction", Resource: [!GetAtt FinishSignOn.Arn, !GetAtt RevokeKey.Arn, !GetAtt GetOpenapi.Arn, !GetAtt GetStats.Arn, !GetAtt GetDashboard.Arn, !GetAtt GetBudget.Arn, !GetAtt DeleteWorkspace.Arn, !GetAtt RevokeWorkspaceToken.Arn, !GetAtt ListEntries.Arn, !GetAtt ListGrants.Arn, !GetAtt ListSales.Arn, !GetAtt AdminResetPassword.Arn, !GetAtt AdminListIssues.Arn]}]
 
   GetHealth:
     Type: AWS::Serverless::Function
@@ -2119,6 +2198,9 @@ Resources:
           TOOLBOOTH_CALLER_FAULT_PERCENT: !Ref CallerFaultPercent
           TOOLBOOTH_JOB_RETENTION_DAYS: !Ref JobRetentionDays
           TOOLBOOTH_LOGINS_PER_MINUTE: !Ref LoginsPerMinute
+          TOOLBOOTH_OIDC_ISSUER: !Ref OidcIssuer
+          TOOLBOOTH_OIDC_CLIENT_ID: !Ref OidcClientId
+          TOOLBOOTH_OIDC_SECRET: !If [HasOidcSecret, !Ref OidcSecret, ""]
           TOOLBOOTH_SIGNUPS_PER_HOUR: !Ref SignupsPerHour
           TOOLBOOTH_TESTS_PER_MINUTE: !Ref TestsPerMinute
           TOOLBOOTH_PURCHASE_WAIT_SECONDS: !Ref PurchaseWaitSeconds
@@ -2147,12 +2229,37 @@ Resources:
   LogIn:
     Type: AWS::Serverless::Function
     DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
-    Properties: {Handler: layered.accounts.log_in.handler, Role: !GetAtt LoginRole.Arn}
+    Properties: {Handler: layered.accounts.log_in.handler, Role: !GetAtt SecondFactorRole.Arn}
 
   ChangePassword:
     Type: AWS::Serverless::Function
     DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
     Properties: {Handler: layered.accounts.change_password.handler, Role: !GetAtt LoginRole.Arn}
+
+  BeginSecondFactor:
+    Type: AWS::Serverless::Function
+    DependsOn: [AnswerPreflight]
+    Properties: {Handler: layered.accounts.begin_second_factor.handler, Role: !GetAtt VaultRole.Arn}
+
+  ConfirmSecondFactor:
+    Type: AWS::Serverless::Function
+    DependsOn: [AcceptProbe]
+    Properties: {Handler: layered.accounts.confirm_second_factor.handler, Role: !GetAtt SecondFactorRole.Arn}
+
+  RemoveLoginMethod:
+    Type: AWS::Serverless::Function
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    Properties: {Handler: layered.accounts.remove_login_method.handler, Role: !GetAtt VaultRole.Arn}
+
+  StartSignOn:
+    Type: AWS::Serverless::Function
+    DependsOn: [ConfirmSecondFactor]
+    Properties: {Handler: layered.accounts.start_sign_on.handler, Role: !GetAtt WriterRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
+
+  FinishSignOn:
+    Type: AWS::Serverless::Function
+    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    Properties: {Handler: layered.accounts.finish_sign_on.handler, Role: !GetAtt SignOnRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
   GetMe:
     Type: AWS::Serverless::Function
@@ -2166,7 +2273,7 @@ Resources:
 
   ListAgents:
     Type: AWS::Serverless::Function
-    DependsOn: [AcceptProbe]
+    DependsOn: [StartSignOn]
     Properties: {Handler: layered.accounts.list_agents.handler, Role: !GetAtt ReaderRole.Arn}
 
   GetAgent:
@@ -2176,7 +2283,7 @@ Resources:
 
   ChangeAgent:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [RemoveLoginMethod]
     Properties: {Handler: layered.accounts.change_agent.handler, Role: !GetAtt WriterRole.Arn}
 
   PauseAgent:
@@ -2191,7 +2298,7 @@ Resources:
 
   RevokeAgent:
     Type: AWS::Serverless::Function
-    DependsOn: [AnswerPreflight]
+    DependsOn: [BeginSecondFactor]
     Properties: {Handler: layered.accounts.revoke_agent.handler, Role: !GetAtt AnnouncerRole.Arn, ReservedConcurrentExecutions: !If [ReservesConcurrency, !Ref ReservedConcurrency, !Ref AWS::NoValue]}
 
   CreateKey:
@@ -2206,7 +2313,7 @@ Resources:
 
   RevokeKey:
     Type: AWS::Serverless::Function
-    DependsOn: [ExpireJob, AdvanceRun, Deliver, Sweep, ReconcilePayments, AuditBooks, CheckAttestations, SaveCatalog, CrawlBazaar, FollowChain]
+    DependsOn: [FinishSignOn]
     Properties: {Handler: layered.accounts.revoke_key.handler, Role: !GetAtt WriterRole.Arn}
 
   InviteMember:
@@ -2228,6 +2335,16 @@ Resources:
     Type: AWS::Serverless::Function
     DependsOn: [InviteMember]
     Properties: {Handler: layered.members.remove_member.handler, Role: !GetAtt WriterRole.Arn}
+
+  ResetMember:
+    Type: AWS::Serverless::Function
+    DependsOn: [ListMembers]
+    Properties: {Handler: layered.members.reset_member.handler, Role: !GetAtt WriterRole.Arn}
+
+  ListChanges:
+    Type: AWS::Serverless::Function
+    DependsOn: [RemoveMember]
+    Properties: {Handler: layered.members.list_changes.handler, Role: !GetAtt ReaderRole.Arn}
 
   JoinAccount:
     Type: AWS::Serverless::Function
@@ -2271,7 +2388,7 @@ Resources:
 
   TryTool:
     Type: AWS::Serverless::Function
-    DependsOn: [RemoveMember]
+    DependsOn: [ListChanges]
     Properties: {Handler: layered.marketplace.try_tool.handler, Role: !GetAtt CallerRole.Arn, Timeout: 85, Environment: {Variables: {AWS_LAMBDA_EXEC_WRAPPER: /opt/bin/stream}}}
 
   ListJobs:
@@ -2291,7 +2408,7 @@ Resources:
 
   FindTools:
     Type: AWS::Serverless::Function
-    DependsOn: [ListMembers]
+    DependsOn: [ResetMember]
     Properties: {Handler: layered.discovery.find_tools.handler, Role: !GetAtt CatalogReaderRole.Arn, Layers: [!Ref SearchLayer], MemorySize: 1024}
 
   RouteTask:

@@ -1,8 +1,9 @@
 """The ways in which an endpoint can identify who is asking."""
 
 from contextlib import suppress
+from functools import partial
 
-from functions import roles
+from functions import changes, roles
 from toolbooth.accounts import callers, keys
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.callers import Caller
@@ -36,17 +37,28 @@ def person(request: Request) -> Person:
         raise Forbidden("An agent's key can spend, but not manage. Log in for this.", code="login_required")
     found = logins.person_of(token)
     found.require(roles.needed_for(request.route))
-    return found
+    if request.method != "GET":
+        changes.note_author(request, found)
+    elif not found.may("manager"):
+        request.afterwards = partial(roles.without_secret_addresses, request.base_url)
+    # A handler that is given only the account must not take a member of an admin's for an admin.
+    return found.but(account=found.account.but(admin=found.is_admin))
 
 
 def admin(request: Request) -> Account:
     if not (found := person(request)).is_admin:
         raise Forbidden("Only an admin can do this.", code="admin_required")
+    if request.method != "GET":
+        changes.note_author(request, found, as_admin=True)
     return found.account
 
 
 def login_or_key(request: Request) -> Account:
-    return agent_key(request).account if has_key(request) else login(request)
+    return person_or_agent(request).account
+
+
+def person_or_agent(request: Request) -> Person | Caller:
+    return agent_key(request) if has_key(request) else person(request)
 
 
 def optional_login(request: Request) -> Account | None:

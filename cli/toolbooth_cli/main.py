@@ -25,6 +25,8 @@ COMMANDS = {
     "budgets": "limit what agents can spend",
     "agents": "manage agents, their keys and the kill switch",
     "approvals": "answer your agents' requests",
+    "members": "invite people to the account, and give them roles",
+    "changes": "show who changed or decided what",
     "publish": "create or update listings from a file",
     "serve": "serve a file of Python functions, and publish them as tools",
     "tools": "show a tool, or list, test and delete your own",

@@ -39,6 +39,8 @@ _SECURITY = {
     "login": ["login"],
     "person": ["login"],
     "admin": ["login"],
+    "member_or_admin": ["login"],
+    "person_or_agent": ["login", "agentKey"],
     "login_or_key": ["login", "agentKey"],
     "optional_login": ["login", "agentKey", ""],
     "optional_viewer": ["agentKey", "login", ""],

@@ -1,6 +1,8 @@
 """Accounts, agents and keys, as their owner sees them."""
 
-from typing import Self
+from typing import Annotated, Self
+
+from pydantic import Field
 
 from toolbooth import ids
 from toolbooth.accounts.accounts import Account
@@ -8,6 +10,8 @@ from toolbooth.accounts.agents import Agent
 from toolbooth.accounts.keys import ApiKey
 from toolbooth.budgets import policies
 from toolbooth.web.wire import Time, Usd, View
+
+Code = Annotated[str, Field(max_length=64, description="From an authenticator app, or a recovery code.")]
 
 
 class AccountView(View):

@@ -11,5 +11,8 @@ class NewPassword(View):
 
 @endpoint(auth=admin)
 def handler(_: Account, username: str) -> NewPassword:
-    """Give an account a random password, shown this once, and end its login tokens."""
+    """Give an account a random password, shown this once, and end its login tokens.
+
+    It is the first owner's. Their second factor and single sign-on are taken off.
+    """
     return NewPassword(password=passwords.reset(accounts.named(username)))

@@ -30,6 +30,7 @@ class BudgetChanges(Body):
     approval_above_usd: UsdIn | None = None
     approval_classes: list[ActionClass] | None = Field(None, max_length=len(CLASSES))
     approval_tools: list[ToolPattern] | None = Field(None, max_length=500)
+    own_jobs_only: bool = Field(False, description="Keeps its agents from reading other agents' jobs.")
 
     def rules(self) -> dict[str, Any]:
         rules = self.given()

@@ -23,6 +23,7 @@ class BudgetView(View):
     approval_above_usd: Usd | None
     approval_classes: list[ActionClass]
     approval_tools: list[str] | None
+    own_jobs_only: bool
     agent_count: int
     created_at: Time
 

@@ -1,8 +1,8 @@
 from pydantic import Field
 
-from functions.auth import login_or_key
+from functions.auth import agent_key, has_key, login
 from functions.marketplace.views import JobView
-from toolbooth.calls import jobs
+from toolbooth.calls import jobs, readers
 from toolbooth.calls.jobs import Job
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
@@ -16,8 +16,9 @@ class Polling(Query):
 def owner_or_token(request: Request) -> Job:
     if token := request.query.get("token"):
         return jobs.polled(request.path("job_id"), token)
-    account = login_or_key(request)
-    return jobs.get(request.path("job_id"), account_id=account.id)
+    if has_key(request):
+        return readers.job(agent_key(request), request.path("job_id"))
+    return jobs.get(request.path("job_id"), account_id=login(request).id)
 
 
 @endpoint(auth=owner_or_token)

@@ -1,7 +1,8 @@
-from functions.auth import login_or_key
+from functions.auth import person_or_agent
 from functions.marketplace.views import JobSummary
-from toolbooth.accounts.accounts import Account
-from toolbooth.calls import jobs
+from toolbooth.accounts.callers import Caller
+from toolbooth.accounts.members import Person
+from toolbooth.calls import jobs, readers
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Paged, Paging
 
@@ -10,8 +11,11 @@ class Jobs(Paged):
     jobs: list[JobSummary]
 
 
-@endpoint(auth=login_or_key)
-def handler(account: Account, query: Paging) -> Jobs:
-    """The account's jobs without their outputs, newest first."""
-    page = jobs.of_caller(account.id, query.position)
+@endpoint(auth=person_or_agent)
+def handler(asker: Person | Caller, query: Paging) -> Jobs:
+    """The account's jobs without their outputs, newest first. An agent's budget may limit it to its own."""
+    if isinstance(asker, Caller):
+        page = readers.page(asker, query.position)
+    else:
+        page = jobs.of_caller(asker.account.id, query.position)
     return Jobs(jobs=map(JobSummary.of, page.items), next_cursor=page.next_cursor)

@@ -10,7 +10,7 @@ from functions.mcp.forms import Arguments, Invocation, JobId, Named, Search
 from toolbooth import clock, ids, jsontext, money, throttle
 from toolbooth.accounts.callers import Caller
 from toolbooth.budgets import caps
-from toolbooth.calls import jobs, path
+from toolbooth.calls import jobs, path, readers
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.orders import Order
 from toolbooth.calls.outcomes import Failure
@@ -87,7 +87,7 @@ class Marketplace:
                     return results.of_value(self._detailed(listing, health.of([listing.id])[listing.id]))
                 case JobId(job_id=job_id) if self.caller:
                     return _of_job(
-                        jobs.get(job_id, account_id=self.caller.account.id),
+                        readers.job(self.caller, job_id),
                         "Call get_job_status again later.",
                     )
             return self._balance()

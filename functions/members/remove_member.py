@@ -1,12 +1,17 @@
 from functions.auth import login
+from functions.members.views import MemberReply, MemberView
 from toolbooth.accounts import members
 from toolbooth.accounts.accounts import Account
+from toolbooth.accounts.members import Person
 from toolbooth.web.endpoint import endpoint
-from toolbooth.web.wire import Deleted
+
+
+class MemberRemoved(MemberReply):
+    deleted: bool = True
 
 
 @endpoint(auth=login)
-def handler(account: Account, member_id: str) -> Deleted:
+def handler(account: Account, member_id: str) -> MemberRemoved:
     """Remove a member, or withdraw their invitation. Their logins and connected apps end at once."""
-    members.remove(members.get(account, member_id))
-    return Deleted()
+    members.remove(member := members.get(account, member_id))
+    return MemberRemoved(member=MemberView.of(Person(account=account, member=member)))

@@ -13,6 +13,9 @@ class MemberView(View):
     role: Role
     status: Literal["invited", "active"]
     first_owner: bool
+    has_password: bool
+    second_factor: bool
+    single_sign_on: bool
     invite_expires_at: Time | None
     created_at: Time
 
@@ -25,6 +28,9 @@ class MemberView(View):
             role=person.role,
             status="invited" if invited else "active",
             first_owner=person.member is None,
+            has_password=bool(person.login.password_hash),
+            second_factor=person.login.second_factor,
+            single_sign_on=person.login.identity_digest is not None,
             invite_expires_at=invited.invite_expires_ms if invited else None,
             created_at=ids.made_ms(person.login.id),
         )

@@ -38,6 +38,7 @@ def handler() -> Health:
     given = settings()
     optional = {
         "x402": given.x402_pay_to and given.x402_facilitator_url,
+        "single_sign_on": given.oidc_issuer and given.oidc_client_id,
         "free_mode": given.free_mode,
         "bazaar": given.bazaar_url,
         "leaderboard": given.chain_secret,

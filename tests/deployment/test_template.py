@@ -199,7 +199,8 @@ CALLERS_OF_TOOLS = (
 @pytest.mark.parametrize(
     ("policy", "holders"),
     [
-        ("ReadLoginSecret", "SignUp LogIn ChangePassword"),
+        ("ReadLoginSecret", "SignUp LogIn ChangePassword JoinAccount ConfirmSecondFactor FinishSignOn"),
+        ("ReadOidcSecret", "FinishSignOn"),
         ("ReadVendorSecret", f"GetPublicKey GetJwks TryTool {CALLERS_OF_TOOLS}"),
         ("ReadModelKeys", CALLERS_OF_MODELS),
         (
@@ -215,6 +216,7 @@ CALLERS_OF_TOOLS = (
         (
             "ReadVaultSecret",
             f"{CALLERS_OF_TOOLS} TryTool CreateTool ChangeTool CreateCredential ReplaceCredential "
+            "LogIn BeginSecondFactor ConfirmSecondFactor RemoveLoginMethod FinishSignOn "
             "CreateWebhook Deliver RelayCall CheckProxy CreateEndpoint ChangeEndpoint RegenerateEndpointKey "
             "CreateWorkflow ChangeWorkflow RegenerateSigningSecret CreateSmartWebhook ChangeSmartWebhook "
             "ReceiveEvent PutEmbed CheckServers",

@@ -165,6 +165,7 @@ def test_every_released_route_reaches_the_same_function_with_the_same_role_unles
     old, new = reached(release / "template.yaml"), reached(template.ROOT / "template.yaml")
     assert len(old) > 160
     needing_more = {
+        ("POST", "/api/auth/login"): "SecondFactor",  # It opens the secret behind an authenticator's codes.
         ("POST", "/products/purchase"): "CatalogCaller",  # It finds a tool by its bare slug.
         ("POST", "/api/payouts"): "Announcer",  # These recall lanes, and announce what those spent.
         ("POST", "/api/admin/grants/{grant_id}/revoke"): "Announcer",

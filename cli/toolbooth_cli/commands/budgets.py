@@ -1,4 +1,4 @@
-from argparse import SUPPRESS, ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, Namespace
 from functools import partial
 
 from toolbooth_cli.api import Json, route
@@ -37,6 +37,9 @@ def _declare_rules(parser: ArgumentParser) -> None:
         type=_tools,
         metavar="LIST",
         help="allow only these, such as acme/ocr,toolbooth/*; `all` lifts the limit, and `none` allows none",
+    )
+    rules.add_argument(
+        "--own-jobs-only", action=BooleanOptionalAction, help="keep its agents from reading other agents' jobs"
     )
 
 
@@ -80,7 +83,8 @@ def _delete(arguments: Namespace) -> None:
 
 def _rules(arguments: Namespace) -> Json:
     given = vars(arguments)
-    rules = {name: given[name] for name in ("name", "allowed_tools", "approval_above_usd") if name in given}
+    plain = ("name", "allowed_tools", "approval_above_usd", "own_jobs_only")
+    rules = {name: given[name] for name in plain if name in given}
     caps = {cap: given[cap] for cap in _CAPS if cap in given}
     return rules | ({"caps_usd": caps} if caps else {})
 
@@ -93,6 +97,7 @@ def _print(arguments: Namespace, budget: Json) -> None:
         "Agents": "agent_count",
         "Tools": lambda _: "all" if allowed is None else ", ".join(allowed) or "none",
         "Approval above": "approval_above_usd",
+        "Own jobs only": "own_jobs_only",
         **{f"Per {cap}": partial(_fullness, cap=cap) for cap in _CAPS},
     }
     results.fields(arguments, budget, columns)

@@ -8,6 +8,7 @@ import { drawShell } from "./shell.js";
 import { button, linkButton } from "./ui/buttons.js";
 import { closeDialogs } from "./ui/dialog.js";
 import { fill, h } from "./ui/dom.js";
+import { notice } from "./ui/page.js";
 
 const main = document.querySelector("main");
 let visit = new AbortController();
@@ -29,6 +30,7 @@ async function show({ inPlace }) {
   drawShell(known, route);
   main.className = route?.layout ?? "";
   fill(main, content);
+  if (route && session.member && !session.may(route.needs)) hideActions(route.needs);
   main.removeAttribute("aria-busy");
   const heading = main.querySelector("h1");
   document.title = `${heading.textContent} · Toolbooth`;
@@ -39,11 +41,19 @@ async function show({ inPlace }) {
   }
 }
 
+/** The API would refuse them. A button that changes nothing stays, if it is of the kind "harmless". */
+function hideActions(needs) {
+  main.classList.add("read-only");
+  if (!main.querySelector(".actions > .button:not(.harmless)")) return;
+  const words = `Your role is ${session.member.role}. The actions on this page need the role ${needs}.`;
+  main.querySelector(".page-header")?.after(notice("info", words));
+}
+
 /** The account, its balance, and the requests that wait for it. Null if they cannot be read. */
 async function readStanding() {
   try {
     const [me, waiting] = await Promise.all([get("/api/me"), get("/api/approvals", { status: "pending" })]);
-    session.account = me.account;
+    session.know(me);
     const { length } = waiting.approvals.filter((each) => each.status === "pending");
     return { ...me, waiting: length > 0 && `${length}${waiting.next_cursor ? "+" : ""}` };
   } catch {
@@ -54,9 +64,9 @@ async function readStanding() {
 async function render(route, standing, signal) {
   if (!route) return deadEnd("Page not found", "Nothing is at this address.");
   const [module] = await Promise.all([import(`./pages/${route.file}.js`), session.account ?? standing]);
-  if (route.access && !session.account) session.account = (await get("/api/me")).account;
+  if (route.access && !session.account) session.know(await get("/api/me"));
   if (route.access === "admin" && !session.account.admin) {
-    return deadEnd("Admins only", "Your account is not an admin of this deployment.");
+    return deadEnd("Admins only", "You are not an admin of this deployment.");
   }
   const query = Object.fromEntries(new URLSearchParams(location.search));
   return module[route.view]({ ...route.variables, query, signal, standing });

@@ -3,6 +3,8 @@
 const ANYONE = [
   ["/login", "login", "logIn", "narrow"],
   ["/signup", "login", "signUp", "narrow"],
+  ["/join", "login", "join", "narrow"],
+  ["/sso", "sign-on", "comeBack", "narrow"],
   ["/tools", "catalog/search", "search"],
   ["/tools/:username/:slug", "catalog/tool", "tool"],
 ];
@@ -10,6 +12,8 @@ const ANYONE = [
 const OWNERS = [
   ["/", "spending/overview", "overview"],
   ["/account", "account", "account", "column"],
+  ["/members", "team/members", "list"],
+  ["/changes", "team/changes", "ofAccount"],
   ["/balance", "spending/balance", "balance"],
   ["/activity", "spending/activity", "calls"],
   ["/activity/proxy", "spending/activity", "proxied"],
@@ -49,7 +53,17 @@ const ADMINS = [
   ["/admin/owed", "admin/owed", "owed"],
   ["/admin/market", "admin/market", "market"],
   ["/admin/audit", "admin/audit", "audit"],
+  ["/admin/changes", "team/changes", "ofAdmins"],
 ];
+
+// The role that a page's actions need. Otherwise it is manager, or none on a page that anyone can open.
+const NEEDS = {
+  "/account": "viewer",
+  "/approvals": "approver",
+  "/tools/:username/:slug": "manager",
+  "/earnings": "owner",
+  "/members": "owner",
+};
 
 export const ROUTES = [
   [null, ANYONE],
@@ -63,7 +77,8 @@ export const ROUTES = [
 export function match(path) {
   for (const route of ROUTES) {
     const found = new RegExp(`^${route.path.replace(/:(\w+)/g, "(?<$1>[^/]+)")}$`).exec(path);
-    if (found) return { ...route, variables: found.groups };
+    const needs = NEEDS[route.path] ?? (route.access ? "manager" : "viewer");
+    if (found) return { ...route, needs, variables: found.groups };
   }
   return null;
 }

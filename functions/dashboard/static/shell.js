@@ -1,6 +1,6 @@
 // The navigation around every page.
 
-import { BASE, here } from "./lib/navigation.js";
+import { BASE, here, withQuery } from "./lib/navigation.js";
 import { session } from "./lib/session.js";
 import { link, linkButton } from "./ui/buttons.js";
 import { fill, h } from "./ui/dom.js";
@@ -25,12 +25,14 @@ const MENU = {
     "/workflows": "Workflows",
     "/embeds": "Embeds",
   },
+  Team: { "/members": "Members", "/changes": "Changes" },
   Admin: {
     "/admin/accounts": "Accounts",
     "/admin/invitations": "Invitations",
     "/admin/owed": "Money owed",
     "/admin/market": "Market",
     "/admin/audit": "Audit",
+    "/admin/changes": "Admins' changes",
   },
 };
 
@@ -50,13 +52,14 @@ export function drawShell(standing, route) {
 }
 
 function forVisitor(route) {
+  const next = new URLSearchParams(location.search).get("next");
   return h(
     "nav",
     { "aria-label": "Main" },
     link("/tools", "Catalog"),
     h("a.wide-only", { href: `${BASE}/docs` }, "API reference"),
-    route?.view !== "logIn" && link("/login", "Log in"),
-    route?.view !== "signUp" && linkButton("/signup", "Sign up", "primary"),
+    route?.view !== "logIn" && link(withQuery("/login", { next }), "Log in"),
+    route?.view !== "signUp" && linkButton(withQuery("/signup", { next }), "Sign up", "primary"),
   );
 }
 

@@ -61,6 +61,10 @@ class Settings(BaseModel):
     public_runs_per_minute: int
     eas_address: str
     proxy_timeout_seconds: int
+    oidc_issuer: str = ""
+    oidc_client_id: str = ""
+    oidc_secret: str = ""
+    """Holds the client's secret. Empty if it has none."""
     cors_origins: Annotated[list[str], BeforeValidator(lambda text: text.replace(",", " ").split())] = []
     find_answers_object: bool = False
 

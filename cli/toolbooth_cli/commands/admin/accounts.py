@@ -49,7 +49,7 @@ def _change(arguments: Namespace) -> None:
 
 def _reset(arguments: Namespace) -> None:
     owner = Session(arguments).owner
-    options.confirm(arguments, f"Replace {arguments.username}'s password, and end their logins?")
+    options.confirm(arguments, f"Replace {arguments.username}'s password, and take off any second factor?")
     made = owner.post(route("/api/admin/accounts/{}/reset-password", arguments.username))
     results.done(arguments, made, "The new password is shown this once:", secret=made["password"])
 

@@ -37,7 +37,10 @@ def _recover(arguments: Namespace) -> None:
 
     with deployed.stack(arguments.stack, arguments.region, arguments.profile):
         account = accounts.named(arguments.username)
-        print(f"The new password of {account.email}, shown this once: {passwords.reset(account)}")
+        password = passwords.reset(account)
+        if account.second_factor:
+            print("Its second factor has been taken off.")
+        print(f"The new password of {account.email}, shown this once: {password}")
 
 
 def _rotate(arguments: Namespace) -> None:

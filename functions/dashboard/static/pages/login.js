@@ -1,38 +1,50 @@
-// Logging in and signing up.
+// Logging in, signing up, and joining an account by invitation.
 
 import { post } from "../lib/api.js";
-import { go } from "../lib/navigation.js";
-import { session } from "../lib/session.js";
+import { withQuery } from "../lib/navigation.js";
 import { link } from "../ui/buttons.js";
 import { reveal } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { password, text } from "../ui/fields.js";
+import { checkbox, password, text } from "../ui/fields.js";
 import { form } from "../ui/form.js";
 import { header } from "../ui/page.js";
+import { codeField, enter } from "./entering.js";
+import { signOnButton } from "./sign-on.js";
 
-export function logIn({ query }) {
+const rememberField = () =>
+  checkbox("remember", "Remember me on this device", { hint: "For 30 days. Not on a device that others use." });
+
+/** A fragment reaches no server, and so no log. */
+const inviteOfLink = () => location.hash.slice(1);
+
+export async function logIn({ query: { next } }) {
+  const [code, remember] = [codeField({ omit: true, unmarked: true }), rememberField()];
+  code.node.hidden = true;
   const fields = [
     text("email", "Email", { type: "email", autocomplete: "username", autofocus: true }),
     password("password", "Password", { autocomplete: "current-password" }),
+    code,
+    remember,
   ];
   const send = async (values) => {
-    session.begin((await post("/api/auth/login", values)).token);
-    await go(query.next?.startsWith("/") ? query.next : "/", { replace: true });
+    try {
+      await enter((await post("/api/auth/login", values)).token, { next, remember: values.remember });
+    } catch (error) {
+      if (error.code !== "second_factor_required" || !code.node.hidden) throw error;
+      code.node.hidden = false;
+      code.control.focus();
+    }
   };
+  const beside = await signOnButton("Use single sign-on", () => [{}, { next, remember: remember.read() }]);
   return [
     header("Log in"),
-    form({ fields, submit: "Log in", send }),
-    h(
-      "p.muted",
-      "New here? ",
-      link("/signup", "Create an account"),
-      ". Lost your password? An admin can reset it.",
-    ),
+    form({ fields, submit: "Log in", send, beside }),
+    h("p.muted", link("/reset", "Forgot your password?")),
+    h("p.muted", "New here? ", link(withQuery("/signup", { next }), "Create an account"), "."),
   ];
 }
 
-export function signUp() {
-  const invite = location.hash.slice(1); // A fragment reaches no server, and so no log.
+export function signUp({ query: { next } }) {
   const fields = [
     text("username", "Username", { autofocus: true, hint: "It becomes part of your tools' addresses." }),
     text("email", "Email", { type: "email", autocomplete: "username" }),
@@ -40,23 +52,43 @@ export function signUp() {
     text("invite", "Invitation code", {
       omit: true,
       code: true,
-      value: invite,
+      value: inviteOfLink(),
       hint: "If an admin gave you one.",
     }),
   ];
   const send = async (values) => {
     const welcome = await post("/api/auth/signup", values);
-    session.begin(welcome.token);
     reveal(
       "Your first agent is ready",
       { "API key": welcome.api_key },
       h("p.muted", "An agent calls tools with this key."),
     );
-    await go("/", { replace: true });
+    await enter(welcome.token, { next });
   };
   return [
     header("Sign up"),
     form({ fields, submit: "Create account", send }),
-    h("p.muted", "Have an account? ", link("/login", "Log in"), "."),
+    h("p.muted", "Have an account? ", link(withQuery("/login", { next }), "Log in"), "."),
+  ];
+}
+
+export async function join({ query: { next } }) {
+  const invite = text("invite", "Invitation code", { code: true, value: inviteOfLink() });
+  const remember = rememberField();
+  const fields = [
+    invite,
+    password("password", "Choose a password", { autofocus: true, hint: "At least 8 characters." }),
+    remember,
+  ];
+  const send = async (values) =>
+    enter((await post("/api/auth/join", values)).token, { next, remember: values.remember });
+  const beside = await signOnButton("Join by single sign-on", () => [
+    { invite: invite.control.value },
+    { next, remember: remember.read() },
+  ]);
+  return [
+    header("Join your team", { about: "From now on you log in with the email that was invited." }),
+    form({ fields, submit: "Join", send, beside }),
+    h("p.muted", "Joined already? ", link(withQuery("/login", { next }), "Log in"), "."),
   ];
 }

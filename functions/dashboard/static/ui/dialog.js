@@ -50,7 +50,7 @@ export function reveal(title, secrets, ...more) {
   const shown = Object.entries(secrets).map(([name, value]) =>
     h("div.field", h("strong", name), copyable(value, name)),
   );
-  const warning = `Copy ${shown.length > 1 ? "these" : "this"} now. You will not see ${shown.length > 1 ? "them" : "it"} again.`;
+  const warning = `Copy ${shown.length === 1 ? "this" : "these"} now. You will not see ${shown.length === 1 ? "it" : "them"} again.`;
   const done = h(
     "div.actions.end",
     button("Done", () => element.close(), "primary"),

@@ -15,6 +15,8 @@ _EMAIL = re.compile(r"[^@\s]{1,64}@[^@\s]{1,189}")
 
 
 class Account(Record):
+    UNSAID = ("second_factor",)
+
     id: str
     username: str
     email: str
@@ -25,6 +27,9 @@ class Account(Record):
     suspended: bool = False
     login_epoch: int = 0
     """Login tokens carry this number. Raising it ends them all."""
+    second_factor: bool = False
+    identity_digest: str | None = None
+    """Who its first owner is at the identity provider, once they have linked the two."""
 
     @property
     def key(self) -> Key:
@@ -33,6 +38,10 @@ class Account(Record):
     @property
     def filing(self) -> Filing:
         return LIST.file(LIST_NAME, self.id)
+
+    @property
+    def format(self) -> int:
+        return 2 if self.second_factor else 1
 
     def require_in_good_standing(self) -> None:
         if self.suspended:

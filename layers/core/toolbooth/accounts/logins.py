@@ -17,6 +17,7 @@ from toolbooth.storage import secrets, table, writes
 from toolbooth.storage.records import Key, Record
 
 LIFETIME_MS = clock.DAY
+REMEMBERED_MS = 30 * clock.DAY
 
 _AUDIENCE = "toolbooth:login"
 _MEMBERS_AUDIENCE = "toolbooth:member"
@@ -33,20 +34,27 @@ class PublishedKey(Record):
 
 
 def issue(account: Account | Person) -> str:
-    """An account stands for its first owner."""
+    """An account stands for its first owner. Every way of logging in ends here, so none skips a factor."""
     person = Person(account=account) if isinstance(account, Account) else account
+    if person.login.second_factor and not person.passed_second_factor:
+        raise Unauthenticated(
+            "This login also needs a code from its authenticator app, or a recovery code.",
+            code="second_factor_required",
+        )
     claims = {
         "sub": person.account.id,
         "aud": _MEMBERS_AUDIENCE if person.member else _AUDIENCE,
         "member": person.login.id,
         "epoch": person.login.login_epoch,
-        "exp": (clock.now_ms() + LIFETIME_MS) // clock.SECOND,
+        "remembered": person.remembered,
+        "exp": (clock.now_ms() + (REMEMBERED_MS if person.remembered else LIFETIME_MS)) // clock.SECOND,
     }
     return jwt.encode(claims, _signing_key(), algorithm="EdDSA")
 
 
 def verify(token: str) -> Account:
-    return person_of(token).account
+    """For code that knows no roles, and so for a first owner alone."""
+    return person_of(token).as_first_owner()
 
 
 def person_of(token: str) -> Person:
@@ -65,7 +73,8 @@ def person_of(token: str) -> Person:
     if person is None or claims["epoch"] != person.login.login_epoch:
         raise invalid
     person.account.require_in_good_standing()
-    return person
+    # Turning a second factor on ends every token that was issued without it.
+    return person.but(passed_second_factor=True, remembered=claims.get("remembered", False))
 
 
 def _signing_key() -> Ed25519PrivateKey:

@@ -13,6 +13,8 @@ from toolbooth.accounts.accounts import Account, Name
 from toolbooth.errors import Conflict, Forbidden, NotFound
 from toolbooth.storage import table, writes
 from toolbooth.storage.records import Key, Record, Value
+from toolbooth.storage.writes import Write
+from toolbooth.vault.held import Slot
 
 Role = Literal["viewer", "approver", "manager", "owner"]
 ROLES: tuple[Role, ...] = get_args(Role)
@@ -31,8 +33,13 @@ class Member(Record):
     role: Role
     invite_digest: str | None = None
     """Until they have joined."""
+    invited_by: str | None = None
+    """Unless it was the first owner, who cannot leave."""
     password_hash: str = ""
+    """Empty if they joined by single sign-on."""
     login_epoch: int = 0
+    second_factor: bool = False
+    identity_digest: str | None = None
 
     @property
     def key(self) -> Key:
@@ -57,6 +64,9 @@ class Person(Value):
     account: Account
     member: Member | None = None
     """None for the first owner."""
+    passed_second_factor: bool = False
+    remembered: bool = False
+    """They have asked to stay logged in on their device."""
 
     @property
     def login(self) -> Account | Member:
@@ -75,6 +85,12 @@ class Person(Value):
     def with_login(self, login: Account | Member) -> "Person":
         return self.but(member=login) if self.member else self.but(account=login)
 
+    def as_first_owner(self) -> Account:
+        """Where an account stands for a person, it is this one."""
+        if self.member:
+            raise Forbidden("Only the account's first owner can do this.", code="role_required")
+        return self.account
+
     def may(self, role: Role) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
 
@@ -90,8 +106,16 @@ def key(account_id: str, member_id: str) -> Key:
     return Key(f"ACCOUNT#{account_id}", f"MEMBER#{member_id}")
 
 
-def invite(account: Account, email: str, role: Role) -> tuple[Member, str]:
-    """The member, and the code that they join with. It replaces any earlier invitation of that email."""
+def second_factor_slot(login: Account | Member) -> Slot:
+    account_id = login.account_id if isinstance(login, Member) else login.id
+    return Slot(account_id=account_id, holder_id=login.id, purpose="totp")
+
+
+def invite(account: Account, email: str, role: Role, *, by: Member | None = None) -> tuple[Member, str]:
+    """The member, and the code that they join with. It replaces any earlier invitation of that email.
+
+    It works only while `by` is an owner. They have seen the code, and could otherwise come back with it.
+    """
     email, everyone = accounts.checked_email(email), people(account)
     same = [person for person in everyone if person.login.email == email]
     earlier = [person.member for person in same if person.member and not person.member.has_joined]
@@ -102,7 +126,12 @@ def invite(account: Account, email: str, role: Role) -> tuple[Member, str]:
     member_id = ids.new_id()
     code = ids.new_token(f"join_{account.id}_{member_id}_")
     member = Member(
-        id=member_id, account_id=account.id, email=email, role=role, invite_digest=ids.digest(code)
+        id=member_id,
+        account_id=account.id,
+        email=email,
+        role=role,
+        invite_digest=ids.digest(code),
+        invited_by=by.id if by else None,
     )
     unused = partial(writes.delete, when="attribute_exists(#invite_digest)", otherwise=_raced())
     writes.commit(writes.create(member), *(unused(each.key) for each in earlier))
@@ -112,14 +141,23 @@ def invite(account: Account, email: str, role: Role) -> tuple[Member, str]:
 def invited(code: str) -> Person:
     named = _INVITE.fullmatch(code := code.strip())
     member = table.get(Member, key(named[1], named[2])) if named else None
-    if not (
-        member and ids.matches(code, member.invite_digest or "") and clock.now_ms() < member.invite_expires_ms
-    ):
+    if member is None or not ids.matches(code, member.invite_digest or ""):
         raise _bad_invite()
-    return Person(account=accounts.get(member.account_id), member=member)
+    return still_invited(member.account_id, member.id)
 
 
-def join(person: Person, password_hash: str) -> Person:
+def still_invited(account_id: str, member_id: str) -> Person:
+    """For someone who has shown their invitation's code."""
+    member = table.get(Member, key(account_id, member_id))
+    if member is None or member.has_joined or clock.now_ms() >= member.invite_expires_ms:
+        raise _bad_invite()
+    inviter = present(account_id, member.invited_by)
+    if inviter is None or not inviter.may("owner"):
+        raise _bad_invite()
+    return Person(account=inviter.account, member=member)
+
+
+def join(person: Person, password_hash: str, *also: Write) -> Person:
     """`person` is from `invited`. Only now is the email theirs, so an invitation alone takes nobody's."""
     assert person.member
     person.account.require_in_good_standing()
@@ -131,6 +169,7 @@ def join(person: Person, password_hash: str) -> Person:
             member, when="#invite_digest = :digest AND #role = :role", values=unused, otherwise=_bad_invite()
         ),
         writes.create(_name(member), otherwise=taken),
+        *also,
     )
     return person.but(member=member)
 
@@ -173,7 +212,8 @@ def remove(member: Member) -> None:
     """Their logins end with it, and their email is free again."""
     as_read = f"{writes.PRESENT} AND attribute_{'not_' * member.has_joined}exists(#invite_digest)"
     freed = [writes.delete(_name(member).key, when="")] if member.has_joined else []
-    writes.commit(writes.delete(member.key, when=as_read, otherwise=_raced()), *freed)
+    factor = second_factor_slot(member).empty()
+    writes.commit(writes.delete(member.key, when=as_read, otherwise=_raced()), factor, *freed)
 
 
 def _name(member: Member) -> Name:

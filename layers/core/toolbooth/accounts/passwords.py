@@ -2,6 +2,7 @@
 
 import secrets
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 from typing import TypeVar, cast
 
@@ -12,9 +13,10 @@ from toolbooth import clock, throttle
 from toolbooth.accounts import members
 from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.members import Member, Person
-from toolbooth.errors import Forbidden, NotFound, Unauthenticated
+from toolbooth.errors import Conflict, Forbidden, NotFound, Unauthenticated
 from toolbooth.settings import settings
 from toolbooth.storage import writes
+from toolbooth.storage.writes import Write
 
 Login = TypeVar("Login", bound=Account | Member)
 
@@ -30,7 +32,7 @@ def hashed(password: str) -> str:
 
 
 def authenticate(email: str, password: str, source_address: str) -> Account:
-    return identify(email, password, source_address).account
+    return identify(email, password, source_address).as_first_owner()
 
 
 def identify(email: str, password: str, source_address: str) -> Person:
@@ -39,30 +41,65 @@ def identify(email: str, password: str, source_address: str) -> Person:
     _count_attempt(f"email {email.lower()}", allowance=10)
     person = members.find(email)
     # An unknown email costs as much time as a wrong password, so that neither tells which it was.
-    if not _matches(password, person.login.password_hash if person else _decoy()) or person is None:
+    stored = person.login.password_hash if person else None
+    if not _matches(password, stored or _decoy()) or person is None:
         raise Unauthenticated("The email or the password is wrong.", code="invalid_login")
     person.account.require_in_good_standing()
     return person
 
 
-def change(account: Login, current: str, new: str) -> Login:
-    """Here and below, a member's record does as well as an account's."""
+def confirm(account: Account | Member, password: str, field: str = "password") -> None:
+    """Before a change to how someone logs in, for which a stolen token must not be enough.
+
+    Here and below, a member's record does as well as an account's.
+    """
     _count_attempt(f"account {account.id}")
-    if not _matches(current, account.password_hash):
-        raise Forbidden("The current password is wrong.", code="wrong_password", field="current_password")
-    return replace(account, new)
+    if not account.password_hash:
+        raise Conflict(
+            "You log in by single sign-on alone, and have no password. An owner can reset your login.",
+            code="no_password",
+        )
+    if not _matches(password, account.password_hash):
+        raise Forbidden("The current password is wrong.", code="wrong_password", field=field)
 
 
-def reset(account: Account | Member) -> str:
-    replace(account, password := generate())
-    return password
+def change(account: Login, current: str, new: str) -> Login:
+    confirm(account, current, "current_password")
+    return _store(account, new)
 
 
 def replace(account: Login, password: str) -> Login:
-    """Set the password, and end every login token issued before."""
-    change, values = "SET #password_hash = :hash ADD #login_epoch :one", {"hash": hashed(password), "one": 1}
-    removed = NotFound("There is no such member.")
-    writes.commit(writes.update(account.key, change, values=values, otherwise=removed))
+    """Set the password of someone who has lost it. Whoever had it meanwhile may have linked an identity."""
+    return _store(account, password, "identity_digest")
+
+
+def reset(account: Account | Member) -> str:
+    """For someone who is locked out: a random password, which is then their one way in."""
+    password, factor = generate(), members.second_factor_slot(account).empty()
+    _store(account.but(second_factor=False), password, "identity_digest", "second_factor", also=[factor])
+    return password
+
+
+def reset_for(owner: Person, member: Member) -> str:
+    if member.id == owner.login.id:  # Or a stolen token would get round their password and second factor.
+        raise Conflict("You cannot reset your own login. Ask another owner.", code="own_login")
+    if not member.has_joined:
+        raise Conflict("They have not joined yet. Invite them again.", code="not_joined")
+    return reset(member)
+
+
+def _store(account: Login, password: str, *removed: str, also: Sequence[Write] = ()) -> Login:
+    """It ends every login token issued before."""
+    fields: dict[str, str | int] = {"password_hash": hashed(password)}
+    if "second_factor" in removed:
+        fields["v"] = account.format
+    change = writes.clauses(
+        SET=[f"#{name} = :{name}" for name in fields],
+        ADD=["#login_epoch :one"],
+        REMOVE=[f"#{name}" for name in removed],
+    )
+    gone = NotFound("There is no such member.")
+    writes.commit(writes.update(account.key, change, values={**fields, "one": 1}, otherwise=gone), *also)
     return cast(Login, account.but(login_epoch=account.login_epoch + 1))
 
 

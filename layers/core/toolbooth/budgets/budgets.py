@@ -17,7 +17,7 @@ from toolbooth.storage.writes import Write
 
 class Budget(Lists, Record):
     COUNTERS = ("spent_micros", "warned_micros", "lanes")
-    UNSAID = ("approval_classes", "lanes_opened", "lending_resumes_ms")
+    UNSAID = ("approval_classes", "own_jobs_only", "lanes_opened", "lending_resumes_ms")
 
     id: str
     account_id: str
@@ -26,6 +26,8 @@ class Budget(Lists, Record):
     """For "call", and for each period of `windows`."""
     approval_above_micros: int | None = None
     approval_classes: list[ActionClass] = []
+    own_jobs_only: bool = False
+    """Its agents cannot read other agents' jobs."""
     lists_id: str | None = None
     """Where its lists are stored, if they are long. They are read with it."""
     revision: int = 0
@@ -54,7 +56,7 @@ class Budget(Lists, Record):
 
     @property
     def format(self) -> int:
-        return 2 if self.lists_id or self.approval_classes or self.approval_tools else 1
+        return 2 if self.lists_id or self.approval_classes or self.approval_tools or self.own_jobs_only else 1
 
     def to_item(self, *, given_fields_only: bool = False) -> Item:
         item = super().to_item(given_fields_only=given_fields_only)

@@ -221,10 +221,10 @@ def key(job_id: str) -> Key:
     return Key(f"JOB#{job_id}", "JOB")
 
 
-def get(job_id: str, *, account_id: str | None = None) -> Job:
-    """With `account_id`, only a job of that account's."""
+def get(job_id: str, *, account_id: str | None = None, agent_id: str | None = None) -> Job:
+    """With `account_id`, only a job of that account's, and likewise with `agent_id`."""
     job = table.get(Job, key(job_id))
-    if job is None or account_id not in (None, job.account_id):
+    if job is None or account_id not in (None, job.account_id) or agent_id not in (None, job.agent_id):
         raise _missing()
     return job
 

@@ -14,7 +14,7 @@ from toolbooth.vault.sealing import Binding
 class Slot(Value):
     account_id: str
     holder_id: str
-    purpose: Literal["model", "signing", "sender"]
+    purpose: Literal["model", "signing", "sender", "totp"]
 
     @property
     def key(self) -> Key:

@@ -23,7 +23,7 @@ from toolbooth.jsontext import MEGABYTE
 from toolbooth.telemetry import logger
 from toolbooth.web import cors, dialects, wire
 from toolbooth.web.dialects import Crash, Dialect
-from toolbooth.web.request import Request
+from toolbooth.web.request import Handled, Request
 from toolbooth.web.response import Response
 
 Auth = Callable[[Request], object]
@@ -88,6 +88,8 @@ class Endpoint:
         principal = [self.auth(request)] if self.auth else []
         arguments = {name: _argument(request, name, kind) for name, kind in self.parameters.items()}
         result = self._handler(*principal, **arguments)
+        if request.afterwards:
+            result = request.afterwards(Handled(self._handler.__module__.split(".")[-1], arguments, result))
         return result if isinstance(result, Response) else Response.json(self._status, result)
 
 

@@ -2,16 +2,31 @@
 
 import re
 from base64 import b64decode
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 from urllib.parse import unquote
+
+from pydantic import BaseModel
 
 from toolbooth import jsontext
 from toolbooth.errors import NotFound, TooLarge
 from toolbooth.jsontext import MEGABYTE, Document
 from toolbooth.settings import settings
+from toolbooth.web.response import Response
 
 MAX_PATH_VARIABLE = 200
+
+
+@dataclass(frozen=True)
+class Handled:
+    """What a handler was given, and what it gave."""
+
+    name: str
+    """Of its file."""
+    arguments: dict[str, Any]
+    result: BaseModel | Response
 
 
 class Request:
@@ -23,6 +38,8 @@ class Request:
             name.lower(): value for name, value in (event.get("headers") or {}).items()
         }
         self._max_body_bytes = max_body_bytes
+        self.afterwards: Callable[[Handled], BaseModel | Response] | None = None
+        """Set by whoever identifies the asker. If the handler returns, this gives the reply."""
 
     @property
     def id(self) -> str:

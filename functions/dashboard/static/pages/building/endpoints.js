@@ -118,7 +118,7 @@ function runsTable(path) {
     ["Tokens", (run) => (run.tokens_input + run.tokens_output).toLocaleString("en"), "number"],
     ["Token cost", (run) => (run.cost_cents == null ? null : usd(fromCents(run.cost_cents))), "number"],
     ["When", (run) => when(run.created_at), "number"],
-    ["Actions", (run) => button("Details", () => inspect(run), "small"), "actions"],
+    ["Actions", (run) => button("Details", () => inspect(run), "small harmless"), "actions"],
   ];
   return pagedTable({ path: `${path}/runs`, name: "runs", columns, empty: empty("No runs yet") });
 }

@@ -108,7 +108,7 @@ function remoteServers(path, servers) {
     "Remote MCP servers",
     {
       about: "A run goes on without the tools of a server that fails, and says so.",
-      actions: button("Check again", check, "small"),
+      actions: button("Check again", check, "small harmless"),
     },
     panel,
   );

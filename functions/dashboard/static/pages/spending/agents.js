@@ -2,6 +2,7 @@
 
 import { get, patch, post, remove } from "../../lib/api.js";
 import { go, refresh } from "../../lib/navigation.js";
+import { session } from "../../lib/session.js";
 import { button, changed, link } from "../../ui/buttons.js";
 import { confirmButton, formDialog, reveal } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
@@ -85,7 +86,8 @@ function killSwitch({ id, name, status }, kind) {
   const [label, route, done] =
     status === "paused" ? ["Resume", "resume", "resumed"] : ["Pause", "pause", "paused"];
   const flip = () => changed(post(`/api/agents/${id}/${route}`), `${name} is ${done}`);
-  return button(label, flip, kind, { "aria-label": `${label} ${name}` });
+  const isAllowed = route === "pause" && session.may("approver");
+  return button(label, flip, `${kind ?? ""} ${isAllowed ? "harmless" : ""}`, { "aria-label": `${label} ${name}` });
 }
 
 const fields = (budgets, agent) => [

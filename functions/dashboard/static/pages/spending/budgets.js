@@ -7,7 +7,7 @@ import { button } from "../../ui/buttons.js";
 import { meter } from "../../ui/chart.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
-import { checkboxes, dollars, text } from "../../ui/fields.js";
+import { checkbox, checkboxes, dollars, text } from "../../ui/fields.js";
 import { group, row, toggled } from "../../ui/groups.js";
 import { facts, header, total } from "../../ui/page.js";
 import { toolPicker } from "../catalog/picker.js";
@@ -111,6 +111,9 @@ async function edit(budget) {
       }),
       toggled("Allow only some tools", tools, { on: budget?.allowed_tools != null }),
       toggled("Allow only some workflows", flows, { on: budget?.allowed_workflows != null }),
+      checkbox("own_jobs_only", "Keep its agents from reading other agents' jobs", {
+        value: budget?.own_jobs_only,
+      }),
     ],
     submit: "Save",
     send: (values) => (budget ? patch(`/api/budgets/${budget.id}`, values) : post("/api/budgets", values)),

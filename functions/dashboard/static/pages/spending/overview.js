@@ -69,7 +69,7 @@ function history(days, range, usage, budgets, jobs, agents) {
   return [
     section(
       "Spend by day",
-      { actions: button("Download CSV", csv, "small") },
+      { actions: button("Download CSV", csv, "small harmless") },
       barChart(bars, `Spend on each of the last ${DAYS} days, ${usd(added(usage).spent)} in all`),
     ),
     h(

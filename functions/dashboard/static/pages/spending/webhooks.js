@@ -43,7 +43,7 @@ export async function detail({ id }) {
   const hook = byId(await every("/api/webhooks", "webhooks"), id);
   if (!hook) throw new Refusal(404, { error: "There is no such webhook." });
   const actions = (delivery, reply, index) => [
-    button("Details", () => inspect(delivery, exact(reply, "deliveries", index, "body")), "small"),
+    button("Details", () => inspect(delivery, exact(reply, "deliveries", index, "body")), "small harmless"),
     button(
       "Replay",
       () => changed(post(`${path}/deliveries/${delivery.id}/replay`), "It will be sent again"),
@@ -71,7 +71,7 @@ export async function detail({ id }) {
       actions: confirmButton("Delete", "Delete this webhook?", deletion, ""),
     }),
     facts({ Events: hook.events.join(", "), Created: when(hook.created_at) }),
-    section("Deliveries", { actions: button("Refresh", refresh, "small") }, deliveries),
+    section("Deliveries", { actions: button("Refresh", refresh, "small harmless") }, deliveries),
   ];
 }
 
