@@ -8,9 +8,11 @@ from tests.support.aimock import says
 from tests.support.clients import PASSWORD, SECRET, Admin, Client, User, eventually, expect, ref, visit
 from tests.support.facilitator import Facilitator
 from tests.support.faults import CONFLICT
+from tests.support.identity_provider import IdentityProvider
 from tests.support.owners import Owner
 from tests.support.payers import sign
 from tests.support.steps import ASK, call
+from tests.support.team import Authenticator, Colleague, invited
 from toolbooth import __version__
 from toolbooth.accounts import signup
 from toolbooth.settings import settings
@@ -25,7 +27,9 @@ LISTS = """
 ADMIN_LISTS = "accounts invitations payouts issues bridges refunds models"
 
 
-def test_record(stack, chain, fence, provider, receiver, aimock, configure, sweep, dynamo, monkeypatch):
+def test_record(
+    stack, chain, fence, provider, receiver, aimock, configure, configure_secret, sweep, dynamo, monkeypatch
+):
     fence.admit(aimock.url, chain.url)
     fence.alias(provider, PROVIDER_URL)
     fence.alias(receiver, RECEIVER_URL)
@@ -39,6 +43,9 @@ def test_record(stack, chain, fence, provider, receiver, aimock, configure, swee
     expect(user.delete(owner.webhook), 200)  # So that the provider hears nothing but calls.
     _, known["webhook_secret"] = user.subscribe(receiver, "job.finished")
     known |= trade(admin, anyone, user, provider, sweep)
+    with IdentityProvider(stack.url) as identities:
+        fence.admit(identities.url)
+        work_as_a_team(User(stack.url), identities.turn_on(configure, configure_secret))
     known |= relay(user, provider, receiver)
     known |= host(anyone, owner, known["tool"])
     with Facilitator(chain) as facilitator:
@@ -93,6 +100,14 @@ def trade(admin, anyone, user, provider, sweep):
     bridge = {"name": "market", "tool": ref(tool), "username": user.username}
     url = expect(admin.post("/api/admin/bridges", bridge), 201)["url"]
     return {"tool": tool, "large_job_id": job["job_id"], "bridge": url.removeprefix(anyone.url)}
+
+
+def work_as_a_team(user, identities):
+    member = Colleague(user, "manager")
+    expect(identities.sign_on(identities.person(), member, password=PASSWORD), 200)
+    Authenticator(member), Authenticator(user)
+    identities.answer(identities.person(), invite=invited(user)["invite"])  # It is left unfinished.
+    user.limit(own_jobs_only=True)
 
 
 def relay(user, provider, receiver):

@@ -5,6 +5,7 @@ import hmac
 from tests.support.clients import PASSWORD, Client, User, expect, from_now, ref, unique, visit
 from tests.support.owners import Owner
 from tests.support.steps import ASK
+from tests.support.team import FACTOR, Authenticator, code_of, invited
 
 PATH_VALUES = {
     "/api/{slug}": {"slug": "hash"},
@@ -36,6 +37,8 @@ class Footing(Owner):
 
     def credentials(self, path, security):
         """The headers for the first way in that the document names."""
+        if path == f"{FACTOR}/remove":  # Turning it on changes the token.
+            self["recovery_code"] = Authenticator(self.user).recovery_codes[0]
         match list(security[0]) if security else []:
             case []:
                 return {}
@@ -74,6 +77,11 @@ class Footing(Owner):
             "POST /api/auth/signup": lambda: {"username": name, "email": f"{name}@example.com"},
             "POST /api/auth/login": lambda: {"email": self.user.email, "password": PASSWORD},
             "POST /api/auth/password": lambda: {"current_password": PASSWORD},
+            f"POST {FACTOR}": lambda: {"password": PASSWORD},
+            f"POST {FACTOR}/confirm": lambda: {"code": self["first_code"]},
+            f"POST {FACTOR}/remove": lambda: {"password": PASSWORD, "code": self["recovery_code"]},
+            "POST /api/auth/join": lambda: {"invite": invited(self.user)["invite"]},
+            "POST /api/members": lambda: {"email": f"{name}@example.com"},
             "POST /api/tools": lambda: {**listing, "slug": name},
             "POST /api/{slug}": lambda: {"text": "abc"},
             "POST /mkt/{token}/{slug}": lambda: {"text": "abc"},
@@ -113,6 +121,7 @@ class Footing(Owner):
             "GET /api/pow/challenge": {"slug": "hash"},
             "GET /health/stream": {"seconds": "0"},
             "GET /api/find": {"q": "hash"},
+            "GET /api/route": {"q": "hash"},
             "GET /api/convert/{pair}": {"value": "1"},
             "GET /mkt/{token}/{slug}": {"text": "abc"},
             "GET /api/admin/grants": {"username": self.user.username},
@@ -120,6 +129,9 @@ class Footing(Owner):
 
     def grant_id(self):
         return self.admin.grant(self.user, "1", expires_at=from_now(86_400))["id"]
+
+    def first_code(self):
+        return code_of(expect(self.user.post(FACTOR, {"password": PASSWORD}), 200)["secret"])
 
     def corrected_model(self):
         name = unique("model")

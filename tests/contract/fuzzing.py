@@ -30,7 +30,7 @@ OPERATIONS = [f"{route.method} {route.path}" for route in openapi.routes()]
 
 REFUSALS = set(dialects.STATUSES.values()) - {500}
 DISRUPTIVE = re.compile(
-    r"^(DELETE|PATCH|PUT) /api|(pause|revoke|password|deactivate|key)$|approvals/|payouts"
+    r"^(DELETE|PATCH|PUT) /api|(pause|revoke|password|deactivate|key)$|approvals/|payouts|second-factor/"
 )
 """These get an account of their own."""
 
@@ -41,6 +41,9 @@ NEVER_SUCCEED = {
     "GET /mcp": "Its one answer is 405.",
     "GET /ws/{slug}": "Its one answer is 405.",
     "GET /": "It redirects.",
+    "POST /api/auth/sso": "It needs an identity provider.",
+    "POST /api/auth/sso/finish": "It needs an identity provider.",
+    "POST /api/auth/sso/remove": "It needs an identity provider.",
     "POST /credits/purchase": "It needs a signed payment.",
     "POST /api/admin/refunds/{job_id}": "It needs a payment.",
     "POST /api/admin/payments/{payment_id}": "It needs a payment.",

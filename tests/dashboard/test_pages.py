@@ -13,14 +13,16 @@ from tests.support.tools import ROOT, require
 
 MARK = ' "><img src=x onerror=alert(1)><b>&amp;'
 ROUTES = re.findall(r'\[\s*"(/[^"]*)",', (ROOT / "functions/dashboard/static/routes.js").read_text())
-FOR_VISITORS = ["/login", "/signup"]
+FOR_VISITORS = ["/login", "/signup", "/join"]
 WITHOUT_USERS_TEXT = {
     *FOR_VISITORS,
     *["/account", "/balance", "/webhooks", "/webhooks/:id", "/listings/new/tool", "/endpoints/templates"],
+    *["/sso", "/members"],
     *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit"],
 }
 DIALOGS = {
     "/budgets": "New budget",
+    "/members": "Invite someone",
     "/credentials": "Add your own API",
     "/webhooks": "New webhook",
     "/workspaces/:id": "Edit",

@@ -1,6 +1,7 @@
 """An account that has one of everything."""
 
 from tests.support.clients import User, eventually, expect, ref
+from tests.support.team import Colleague
 
 
 class Owner(dict):
@@ -41,6 +42,9 @@ class Owner(dict):
 
     def key_id(self):
         return self.user.every(f"/api/agents/{self.user.agent_id}/keys", "keys")[0]["id"]
+
+    def member_id(self):
+        return Colleague(self.user, "viewer").id
 
     def budget_id(self):
         return self.made("/api/budgets", {"name": "b"})

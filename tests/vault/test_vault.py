@@ -8,6 +8,7 @@ from cryptography.exceptions import InvalidTag
 from standardwebhooks import Webhook
 
 from tests.support.clients import eventually, expect
+from tests.support.team import Authenticator, Colleague, log_in
 from toolbooth.errors import Unavailable
 from toolbooth.operations import rotation
 from toolbooth.settings import settings
@@ -97,8 +98,9 @@ def test_every_kind_of_secret_survives_a_rotation(buyer, seller, provider, recei
     tool = seller.list_tool(provider.url, endpoint_secret=SECRET)
     _, signing_secret = buyer.subscribe(receiver, "job.finished")
     before = credentials.get(buyer.id, credential["id"])
+    app = Authenticator(member := Colleague(buyer, "viewer"))
 
-    assert rotation.rotate() >= 3
+    assert rotation.rotate() >= 4
     assert sealing.unseal(before.sealed_secret, before.secret_binding) == SECRET  # A backup still opens.
     assert rotation.retire() == 0
 
@@ -109,6 +111,7 @@ def test_every_kind_of_secret_survives_a_rotation(buyer, seller, provider, recei
     assert call.headers["X-AgentPatch-Signature"] == hmac.new(SECRET.encode(), signed, "sha256").hexdigest()
     assert Webhook(signing_secret).verify(event.body, dict(event.headers))["type"] == "job.finished"
     assert opened(buyer, credential) == SECRET
+    expect(log_in(member, code=app.code(1)), 200)
     with pytest.raises(Unavailable, match="no longer has"):
         sealing.unseal(before.sealed_secret, before.secret_binding)
 

@@ -1,6 +1,7 @@
 """Who may use each route, and a private tool at each door. A route that is not in its table fails a test."""
 
 import re
+from collections import defaultdict
 
 import pytest
 
@@ -9,6 +10,7 @@ from tests.support.clients import Client, User, expect
 from tests.support.doors import Doors, Marked, run_at_once
 from tests.support.owners import Owner
 from tests.support.providers import Provider
+from tests.support.team import ROLES, Colleague
 from tests.support.tools import ROOT
 from toolbooth_cli import routes as route_file
 from toolbooth_cli.local.template import Template
@@ -22,7 +24,7 @@ OWNED = "owned"
 ACCESS = {
     PUBLIC: """
         GET /health | GET /public/jwt-public-key | GET /.well-known/jwks.json | GET /api/search
-        POST /api/auth/join
+        POST /api/auth/join | POST /api/auth/sso | POST /api/auth/sso/finish
         POST /api/auth/signup | POST /api/auth/login | GET /api/tools/{username}/{slug}
         GET /api/find | POST /api/route | GET /api/route | GET /api/pricing | GET /openapi.json
         GET /llms.txt | GET /docs
@@ -50,6 +52,8 @@ ACCESS = {
     CALLBACK: "POST /api/jobs/{job_id}/callback",
     LOGIN: """
         GET /health/stream | POST /api/members | GET /api/members
+        GET /api/changes | POST /api/auth/second-factor | POST /api/auth/second-factor/confirm
+        POST /api/auth/second-factor/remove | POST /api/auth/sso/remove
         POST /api/auth/password | POST /api/agents | GET /api/agents | POST /api/tools | GET /api/tools
         GET /api/ledger | GET /api/grants | GET /api/earnings | GET /api/earnings/calls
         POST /api/payouts | GET /api/payouts | GET /api/issues | GET /api/usage
@@ -61,6 +65,7 @@ ACCESS = {
         GET /api/embeds""",
     OWNED: """
         PATCH /api/members/{member_id} | DELETE /api/members/{member_id}
+        POST /api/members/{member_id}/reset
         GET /api/agents/{agent_id} | PATCH /api/agents/{agent_id} | POST /api/agents/{agent_id}/pause
         POST /api/agents/{agent_id}/resume | POST /api/agents/{agent_id}/revoke
         POST /api/agents/{agent_id}/keys | GET /api/agents/{agent_id}/keys
@@ -91,6 +96,7 @@ ACCESS = {
         PUT /api/embeds/{kind}/{target_id} | DELETE /api/embeds/{kind}/{target_id}""",
     ADMIN: """
         GET /api/admin/audit | POST /api/admin/grants | GET /api/admin/grants
+        GET /api/admin/changes
         POST /api/admin/grants/{grant_id}/revoke | GET /api/admin/accounts
         PATCH /api/admin/accounts/{username} | POST /api/admin/accounts/{username}/reset-password
         PATCH /api/admin/tools/{username}/{slug} | GET /api/admin/issues
@@ -108,7 +114,67 @@ ROUTES = {
     for route in routes.strip().replace("\n", "|").split("|")
 }
 
+YES, NO = True, False
+BY_ROLE = {
+    # viewer, approver, manager, owner
+    (YES, YES, YES, YES): """
+        POST /api/auth/password | POST /api/auth/second-factor | POST /api/auth/second-factor/confirm
+        POST /api/auth/second-factor/remove | POST /api/auth/sso/remove
+        GET /api/me | GET /health/stream | GET /api/members | GET /api/changes
+        GET /api/agents | GET /api/agents/{agent_id} | GET /api/agents/{agent_id}/keys
+        GET /api/agents/{agent_id}/activity | GET /api/agents/{agent_id}/bindings
+        GET /api/budgets | GET /api/budgets/{budget_id} | GET /api/usage
+        GET /api/approvals | GET /api/approvals/{approval_id} | GET /api/jobs | GET /api/jobs/{job_id}
+        GET /api/ledger | GET /api/grants | GET /api/earnings | GET /api/earnings/calls | GET /api/payouts
+        GET /api/tools | GET /api/issues | GET /api/credentials | GET /api/providers
+        GET /api/webhooks | GET /api/webhooks/{webhook_id}/deliveries
+        GET /api/workspaces | GET /api/workspaces/{workspace_id} | GET /api/workspaces/{workspace_id}/tokens
+        GET /api/workspaces/{workspace_id}/servers
+        GET /api/agent-endpoints | GET /api/agent-endpoints/{endpoint_id}
+        GET /api/agent-endpoints/{endpoint_id}/runs
+        GET /api/workflows | GET /api/workflows/{workflow_id} | GET /api/workflows/{workflow_id}/runs
+        GET /api/workflows/{workflow_id}/runs/{run_id} | GET /api/agent-webhooks/runs/{run_id}
+        GET /api/smart-webhooks | GET /api/bundles | GET /api/bundles/{bundle_id} | GET /api/embeds""",
+    (NO, YES, YES, YES): "POST /api/approvals/{approval_id} | POST /api/agents/{agent_id}/pause",
+    (NO, NO, YES, YES): """
+        POST /api/agents | PATCH /api/agents/{agent_id} | POST /api/agents/{agent_id}/resume
+        POST /api/agents/{agent_id}/revoke | POST /api/agents/{agent_id}/keys
+        DELETE /api/agents/{agent_id}/keys/{key_id}
+        POST /api/agents/{agent_id}/token | DELETE /api/agents/{agent_id}/token
+        PUT /api/agents/{agent_id}/bindings/{provider} | DELETE /api/agents/{agent_id}/bindings/{provider}
+        POST /api/budgets | PATCH /api/budgets/{budget_id} | DELETE /api/budgets/{budget_id}
+        POST /credits/purchase
+        POST /api/tools | PATCH /api/tools/{username}/{slug} | DELETE /api/tools/{username}/{slug}
+        POST /api/tools/{username}/{slug}/test | PATCH /api/issues/{issue_id}
+        POST /api/credentials | PUT /api/credentials/{credential_id} | DELETE /api/credentials/{credential_id}
+        POST /api/providers | DELETE /api/providers/{provider}
+        POST /api/webhooks | DELETE /api/webhooks/{webhook_id}
+        POST /api/webhooks/{webhook_id}/deliveries/{delivery_id}/replay
+        POST /api/workspaces | PATCH /api/workspaces/{workspace_id} | DELETE /api/workspaces/{workspace_id}
+        POST /api/workspaces/{workspace_id}/tokens | DELETE /api/workspaces/{workspace_id}/tokens/{token_id}
+        POST /api/agent-endpoints | PATCH /api/agent-endpoints/{endpoint_id}
+        DELETE /api/agent-endpoints/{endpoint_id} | POST /api/agent-endpoints/{endpoint_id}/activate
+        POST /api/agent-endpoints/{endpoint_id}/deactivate | POST /api/agent-endpoints/{endpoint_id}/test
+        POST /api/agent-endpoints/{endpoint_id}/regenerate-key
+        POST /api/workflows | PATCH /api/workflows/{workflow_id} | DELETE /api/workflows/{workflow_id}
+        POST /api/workflows/{workflow_id}/regenerate-secret | POST /api/agent-webhooks/runs/{run_id}/cancel
+        POST /api/smart-webhooks | PATCH /api/smart-webhooks/{hook_id} | DELETE /api/smart-webhooks/{hook_id}
+        POST /api/bundles | PATCH /api/bundles/{bundle_id} | DELETE /api/bundles/{bundle_id}
+        PUT /api/embeds/{kind}/{target_id} | DELETE /api/embeds/{kind}/{target_id}""",
+    (NO, NO, NO, YES): """
+        POST /api/members | PATCH /api/members/{member_id} | DELETE /api/members/{member_id}
+        POST /api/members/{member_id}/reset | POST /api/payouts""",
+}
+"""Every route that takes a login. Any other answers each role alike: as `REFUSALS` says, or as to anyone."""
+COLUMNS = [
+    (route.strip(), columns)
+    for columns, routes in BY_ROLE.items()
+    for route in routes.strip().replace("\n", "|").split("|")
+]
+
 BODIES = {
+    "POST /api/auth/sso": {"invite": 1},
+    "PATCH /api/members/{member_id}": {"role": "approver"},
     "PATCH /api/issues/{issue_id}": {"status": "closed"},
     "POST /api/approvals/{approval_id}": {"decision": "approve"},
     "PUT /api/credentials/{credential_id}": {"secret": "s"},
@@ -208,11 +274,23 @@ def owner(stack, admin, server, aimock):
     return Owner(stack, admin, server, aimock).with_everything_in([*ROUTES, *PATHS.values()])
 
 
+@pytest.fixture(scope="module")
+def team(stack, admin):
+    """A member of each role. Their account is an admin's, which must give them nothing."""
+    user = User(stack.url)
+    expect(admin.patch(f"/api/admin/accounts/{user.username}", {"admin": True}), 200)
+    return [Colleague(user, role) for role in ROLES]
+
+
 def send(client, route, ids):
+    return reply_to(client, route, ids).status_code
+
+
+def reply_to(client, route, ids):
     method, path = route.replace("ANY", "GET").split()
     return client.request(
         method, PATHS.get(route, path).replace("+}", "}").format_map(ids), BODIES.get(route, {})
-    ).status_code
+    )
 
 
 def test_table_lists_exactly_the_templates_routes():
@@ -231,6 +309,28 @@ def test_missing_credentials_and_the_wrong_kind_are_refused(anyone, owner, route
     clients = (anyone, owner.user.agent, owner.user, Client(anyone.url, owner.vendor_token))
     for client, status in zip(clients, REFUSALS[ROUTES[route]], strict=True):
         assert status is None or send(client, route, owner) == status
+
+
+def test_every_route_that_takes_a_login_is_placed_once_among_the_roles():
+    assert sorted(route for route, _ in COLUMNS) == sorted(routes(LOGIN, OWNED, EITHER))
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_each_role_gets_what_its_column_says(anyone, team, route):
+    """The path names nothing, so that those who are let in change nothing."""
+    nothing = defaultdict(lambda: "nothing")
+    replies = [reply_to(member, route, nothing) for member in team]
+    statuses = [reply.status_code for reply in replies]
+    if columns := dict(COLUMNS).get(route):
+        assert [status not in (401, 403) and status < 500 for status in statuses] == list(columns)
+        refused = [reply for reply, is_allowed in zip(replies, columns, strict=True) if not is_allowed]
+        assert all(reply.status_code == 403 and "role_required" in reply.text for reply in refused)
+    elif ROUTES[route] == PUBLIC:
+        assert statuses == [send(anyone, route, nothing)] * len(ROLES)
+    elif ROUTES[route] in (CALLBACK, TOKEN):  # These look for what the path names first.
+        assert set(statuses) in ({401}, {404})
+    else:
+        assert statuses == [REFUSALS[ROUTES[route]][2]] * len(ROLES)
 
 
 @pytest.mark.usefixtures("owner")

@@ -39,7 +39,9 @@ def _declare_rules(parser: ArgumentParser) -> None:
         help="allow only these, such as acme/ocr,toolbooth/*; `all` lifts the limit, and `none` allows none",
     )
     rules.add_argument(
-        "--own-jobs-only", action=BooleanOptionalAction, help="keep its agents from reading other agents' jobs"
+        "--own-jobs-only",
+        action=BooleanOptionalAction,
+        help="keep its agents from reading other agents' jobs",
     )
 
 

@@ -15,7 +15,9 @@ def declare(parser: ArgumentParser) -> None:
     key.add_argument(
         "--key-stdin", action="store_true", help="keep only an agent's key, read from standard input"
     )
-    parser.add_argument("--code", help="from your authenticator app, or a recovery code; default: it is asked for")
+    parser.add_argument(
+        "--code", help="from your authenticator app, or a recovery code; default: it is asked for"
+    )
     parser.add_argument("--remember", action="store_true", help="stay logged in for 30 days, in place of one")
     parser.add_argument("--invite", help="join an account by this invitation's link, and choose a password")
     parser.set_defaults(run=_log_in)

@@ -15,7 +15,9 @@ def declare(parser: ArgumentParser) -> None:
     change = tasks.add("set", "give a member another role", _change, "email")
     for each in (invite, change):
         each.add_argument("--role", choices=_ROLES, required=True)
-    options.add_yes(tasks.add("reset", "print a new password for a member who is locked out", _reset, "email"))
+    options.add_yes(
+        tasks.add("reset", "print a new password for a member who is locked out", _reset, "email")
+    )
     options.add_yes(tasks.add("remove", "end a member's login, or withdraw an invitation", _remove, "email"))
 
 
