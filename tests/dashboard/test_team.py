@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from tests.support.browser import watched_page
 from tests.support.clients import PASSWORD, expect, unique
 from tests.support.dashboard import Dashboard
@@ -64,6 +66,7 @@ def test_second_factor_is_set_up_and_a_remembered_login_returns_to_the_page_in_a
     app.page.refusals.append(401)
 
 
+@pytest.mark.filterwarnings("ignore:get_jwt_config")  # The mock's use of Authlib.
 def test_single_sign_on_is_linked_and_returns_to_the_page(browser, seller, configure, configure_secret):
     with IdentityProvider(seller.url) as idp, watched_page(browser, seller.url, idp.url) as page:
         app, subject = Dashboard(page, seller.url), idp.turn_on(configure, configure_secret).person()

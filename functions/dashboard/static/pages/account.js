@@ -22,8 +22,9 @@ const passwordField = (name = "password", label = "Your password") =>
   password(name, label, { autocomplete: "current-password" });
 
 export async function account({ standing }) {
-  const [offersSignOn] = await Promise.all([hasSignOn(), standing]);
-  const { account, member } = session;
+  const known = { ...session };
+  const [offersSignOn, fresh] = await Promise.all([hasSignOn(), standing]);
+  const { account, member } = fresh ?? known;
   const logOut = () => {
     session.end();
     return go("/login");
