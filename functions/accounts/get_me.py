@@ -19,11 +19,14 @@ class Me(View):
 
 @endpoint(auth=person_or_agent)
 def handler(asker: Person | Caller) -> Me:
-    """The account, what it has available, and what its pending calls hold. `member` is who is logged in."""
+    """The account, what it has available, and what its pending calls hold.
+
+    `member` is who is logged in, with their role. It is null for a key, and for the first owner.
+    """
     wallet = tallies.collected_wallet(asker.account.id)
     return Me(
         account=AccountView.of(asker.account),
-        member=MemberView.of(asker) if isinstance(asker, Person) else None,
+        member=MemberView.of(asker) if isinstance(asker, Person) and asker.member else None,
         balance_usd=wallet.balance_micros(clock.now_ms()),
         held_usd=wallet.total(Book.HELD),
     )

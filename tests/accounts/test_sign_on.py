@@ -107,11 +107,12 @@ def test_identity_belongs_to_one_login_and_one_issuer(idp, team, configure, conf
     subject = linked(idp, Colleague(team, "viewer"))
     expect(idp.sign_on(subject, team, password=PASSWORD), 409, "identity_taken")
 
-    with IdentityProvider(team.url, "client_secret_post") as other:
+    with IdentityProvider(team.url) as other:
         other.meddle = lambda _, said: (
             said | {"token_endpoint_auth_methods_supported": ["client_secret_post"]}
         )
-        expect(other.turn_on(configure, configure_secret).sign_on(subject), 403, "not_linked")
+        other.turn_on(configure, configure_secret, "client_secret_post")
+        expect(other.sign_on(subject), 403, "not_linked")
 
 
 def test_lost_password_unlinks_and_ends_a_linking_that_was_under_way(idp, anyone, seller):

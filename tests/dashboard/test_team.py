@@ -30,7 +30,7 @@ def test_invited_approver_joins_and_is_offered_only_what_they_may_do(app, buyer,
     app.submit({"Choose a password": PASSWORD}, "Join")
 
     app.move("/agents")
-    app.sees("Your role is approver. The actions on this page need the role manager.")
+    app.sees("Your role is approver, so actions that need the role manager are hidden.")
     assert buttons(app) == ["Pause"]
     app.move("/members")
     assert buttons(app) == []

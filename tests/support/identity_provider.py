@@ -1,4 +1,4 @@
-"""oidc-provider-mock, on loopback, with one registered client."""
+"""oidc-provider-mock, on loopback."""
 
 import json
 import threading
@@ -15,15 +15,13 @@ from tests.support.clients import Client, expect, unique
 class IdentityProvider:
     """`meddle(path, document)` may change any JSON that it answers. `forms` are what it was posted."""
 
-    def __init__(self, stack_url, method="client_secret_basic"):
+    def __init__(self, stack_url):
         app = oidc_provider_mock.app(require_client_registration=True, require_nonce=True)
         app.after_request(self._meddled)
         self.meddle, self.forms = None, []
         self._server = make_server("127.0.0.1", 0, app, threaded=True)
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
         self.url, self.anyone = f"http://127.0.0.1:{self._server.server_port}", Client(stack_url)
-        form = {"redirect_uris": [f"{stack_url}/app/sso"], "token_endpoint_auth_method": method}
-        self.client = expect(Client(self.url).post("/oauth2/clients", form), 201)
 
     def __enter__(self):
         return self
@@ -32,7 +30,10 @@ class IdentityProvider:
         self._server.shutdown()
         self._server.server_close()
 
-    def turn_on(self, configure, configure_secret):
+    def turn_on(self, configure, configure_secret, method="client_secret_basic"):
+        """Registers the stack as a client, as an operator would."""
+        form = {"redirect_uris": [f"{self.anyone.url}/app/sso"], "token_endpoint_auth_method": method}
+        self.client = expect(Client(self.url).post("/oauth2/clients", form), 201)
         configure(oidc_issuer=self.url, oidc_client_id=self.client["client_id"])
         configure_secret("oidc_secret", self.client["client_secret"])
         return self

@@ -45,7 +45,7 @@ async function show({ inPlace }) {
 function hideActions(needs) {
   main.classList.add("read-only");
   if (!main.querySelector(".actions > .button:not(.harmless)")) return;
-  const words = `Your role is ${session.member.role}. The actions on this page need the role ${needs}.`;
+  const words = `Your role is ${session.member.role}, so actions that need the role ${needs} are hidden.`;
   main.querySelector(".page-header")?.after(notice("info", words));
 }
 

@@ -20,9 +20,9 @@ export const session = {
   renew(token) {
     (sessionStorage.getItem(KEY) ? sessionStorage : localStorage).setItem(KEY, token);
   },
-  /** From the reply of /api/me. */
+  /** From the reply of /api/me, whose `member` is null for the first owner. */
   know({ account, member }) {
-    Object.assign(this, { account, member });
+    Object.assign(this, { account, member: member ?? (account && { id: account.id, role: "owner" }) });
   },
   may(role) {
     return ROLES.indexOf(this.member?.role) >= ROLES.indexOf(role);

@@ -1,6 +1,6 @@
 // One's own login: the password, the second factor, single sign-on, and logging out.
 
-import { post } from "../lib/api.js";
+import { every, post } from "../lib/api.js";
 import { words } from "../lib/format.js";
 import { BASE, go, refresh } from "../lib/navigation.js";
 import { session } from "../lib/session.js";
@@ -13,6 +13,7 @@ import { form } from "../ui/form.js";
 import { row } from "../ui/groups.js";
 import { facts, header, section, when } from "../ui/page.js";
 import { codeField } from "./entering.js";
+import { byId } from "./owned.js";
 import { hasSignOn, leave } from "./sign-on.js";
 
 const FACTOR = "/api/auth/second-factor";
@@ -21,10 +22,10 @@ const QUIET_ZONE = 4;
 const passwordField = (name = "password", label = "Your password") =>
   password(name, label, { autocomplete: "current-password" });
 
-export async function account({ standing }) {
-  const known = { ...session };
-  const [offersSignOn, fresh] = await Promise.all([hasSignOn(), standing]);
-  const { account, member } = fresh ?? known;
+export async function account() {
+  const [account, { id }] = [session.account, session.member];
+  const [offersSignOn, members] = await Promise.all([hasSignOn(), every("/api/members", "members")]);
+  const member = byId(members, id);
   const logOut = () => {
     session.end();
     return go("/login");

@@ -11,7 +11,11 @@ import { codeField, enter } from "./entering.js";
 // Only the tab that left has the ticket, so nobody can send another person's browser to finish their own.
 const KEY = "toolbooth.sign-on";
 
-export const hasSignOn = async () => (await get("/health")).features.includes("single_sign_on");
+/** If that cannot be read, a password must still work. */
+export async function hasSignOn() {
+  const health = await get("/health").catch(() => null);
+  return Boolean(health?.features.includes("single_sign_on"));
+}
 
 /** `purpose` is for the API. `plan` is what to do on coming back: `next`, `remember`, `isLinking`. */
 export async function leave(purpose, plan) {
