@@ -12,7 +12,7 @@ import { codeField, enter } from "./entering.js";
 import { signOnButton } from "./sign-on.js";
 
 const rememberField = () =>
-  checkbox("remember", "Remember me on this device", { hint: "For 30 days. Not on a device that others use." });
+  checkbox("remember", "Remember me on this device", { hint: "For 30 days. Not on a shared device." });
 
 /** A fragment reaches no server, and so no log. */
 const inviteOfLink = () => location.hash.slice(1);

@@ -48,6 +48,7 @@ export async function comeBack({ query }) {
     return await send({});
   } catch (error) {
     if (error.code !== "second_factor_required") return failed(explained(error));
-    return [header("One more step"), form({ fields: [codeField({ autofocus: true })], submit: "Log in", send })];
+    const fields = [codeField({ autofocus: true })];
+    return [header("One more step"), form({ fields, submit: "Log in", send })];
   }
 }

@@ -50,7 +50,8 @@ export function reveal(title, secrets, ...more) {
   const shown = Object.entries(secrets).map(([name, value]) =>
     h("div.field", h("strong", name), copyable(value, name)),
   );
-  const warning = `Copy ${shown.length === 1 ? "this" : "these"} now. You will not see ${shown.length === 1 ? "it" : "them"} again.`;
+  const [these, them] = shown.length === 1 ? ["this", "it"] : ["these", "them"];
+  const warning = `Copy ${these} now. You will not see ${them} again.`;
   const done = h(
     "div.actions.end",
     button("Done", () => element.close(), "primary"),

@@ -86,8 +86,8 @@ function killSwitch({ id, name, status }, kind) {
   const [label, route, done] =
     status === "paused" ? ["Resume", "resume", "resumed"] : ["Pause", "pause", "paused"];
   const flip = () => changed(post(`/api/agents/${id}/${route}`), `${name} is ${done}`);
-  const isAllowed = route === "pause" && session.may("approver");
-  return button(label, flip, `${kind ?? ""} ${isAllowed ? "harmless" : ""}`, { "aria-label": `${label} ${name}` });
+  const kinds = route === "pause" && session.may("approver") ? `${kind ?? ""} harmless` : kind;
+  return button(label, flip, kinds, { "aria-label": `${label} ${name}` });
 }
 
 const fields = (budgets, agent) => [

@@ -7,12 +7,16 @@ import { pagedTable } from "../../ui/table.js";
 
 const DECISIONS = { approve: "Approved a request", deny: "Denied a request" };
 
-export const ofAccount = () => page("/api/changes", "Changes", "Who changed or decided what in this account.");
-export const ofAdmins = () => page("/api/admin/changes", "Admins' changes", "What admins have done as admins.");
+const deed = ({ action, values }) => DECISIONS[values.decision] ?? words(action);
+
+export const ofAccount = () =>
+  page("/api/changes", "Changes", "Who changed or decided what in this account.");
+export const ofAdmins = () =>
+  page("/api/admin/changes", "Admins' changes", "What admins have done as admins.");
 
 async function page(path, title, about) {
   const columns = [
-    ["What", (change) => twoLines(DECISIONS[change.values.decision] ?? words(change.action), subject(change))],
+    ["What", (change) => twoLines(deed(change), subject(change))],
     ["Who", ({ email, role }) => twoLines(email, words(role))],
     ["Sent", sent],
     ["When", (change) => when(change.created_at), "number"],

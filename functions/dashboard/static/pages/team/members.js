@@ -62,7 +62,7 @@ function actions(member) {
       done: "Role changed",
     });
   const reset = confirmButton("Reset login", `Reset the login of ${email}?`, {
-    about: "They get a new password. Their logins end, and their second factor and single sign-on are taken off.",
+    about: "They get a new password, and lose their logins, their second factor and single sign-on.",
     send: () => post(`${path}/reset`),
     then({ password }) {
       reveal("Login reset", { "New password": password });
@@ -73,7 +73,7 @@ function actions(member) {
     about:
       status === "invited"
         ? "Their invitation will admit nobody."
-        : "Their login and the apps that they connected end at once. Agents' keys that they made go on working.",
+        : "Their login and the apps that they connected end at once. Keys that they made go on working.",
     send: () => remove(path),
     done: "Member removed",
   });
