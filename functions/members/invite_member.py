@@ -1,7 +1,6 @@
-from functions.auth import login
+from functions.auth import person
 from functions.members.views import MemberReply, MemberView
 from toolbooth.accounts import members
-from toolbooth.accounts.accounts import Account
 from toolbooth.accounts.members import Person, Role
 from toolbooth.notices import invitations
 from toolbooth.web.endpoint import endpoint
@@ -18,9 +17,9 @@ class Invited(MemberReply):
     mailed: bool
 
 
-@endpoint(auth=login, status=201)
-def handler(account: Account, body: NewMember) -> Invited:
+@endpoint(auth=person, status=201)
+def handler(asker: Person, body: NewMember) -> Invited:
     """Invite someone to the account. They join with the `invite`, which is shown once and mailed."""
-    member, invite = members.invite(account, body.email, body.role)
-    view = MemberView.of(Person(account=account, member=member))
+    member, invite = members.invite(asker.account, body.email, body.role, by=asker.member)
+    view = MemberView.of(asker.but(member=member))
     return Invited(member=view, invite=invite, mailed=invitations.queue(member, invite))

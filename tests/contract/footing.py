@@ -6,6 +6,7 @@ from tests.support.apps import RETURN, App
 from tests.support.clients import PASSWORD, Client, User, expect, from_now, ref, unique, visit
 from tests.support.owners import Owner
 from tests.support.steps import ASK
+from tests.support.team import FACTOR, Authenticator, code_of, invited
 from toolbooth.accounts import members
 from toolbooth.notices import resets
 
@@ -39,6 +40,8 @@ class Footing(Owner):
 
     def credentials(self, path, security):
         """The headers for the first way in that the document names."""
+        if path == f"{FACTOR}/remove":  # Turning it on changes the token.
+            self["recovery_code"] = Authenticator(self.user).recovery_codes[0]
         match list(security[0]) if security else []:
             case []:
                 return {}
@@ -81,6 +84,11 @@ class Footing(Owner):
             "POST /api/auth/forgot": lambda: {"email": f"{name}@example.com"},
             "POST /api/auth/reset": lambda: {"token": self.reset_token()},
             "PATCH /api/notices": lambda: {"slack_url": url},
+            f"POST {FACTOR}": lambda: {"password": PASSWORD},
+            f"POST {FACTOR}/confirm": lambda: {"code": self["first_code"]},
+            f"POST {FACTOR}/remove": lambda: {"password": PASSWORD, "code": self["recovery_code"]},
+            "POST /api/auth/join": lambda: {"invite": invited(self.user)["invite"]},
+            "POST /api/members": lambda: {"email": f"{name}@example.com"},
             "POST /api/tools": lambda: {**listing, "slug": name},
             "POST /api/imports": lambda: {
                 "document": "{openapi: 3.1.0, paths: {/it: {get: {}}}}",
@@ -131,6 +139,7 @@ class Footing(Owner):
             "GET /api/pow/challenge": {"slug": "hash"},
             "GET /health/stream": {"seconds": "0"},
             "GET /api/find": {"q": "hash"},
+            "GET /api/route": {"q": "hash"},
             "GET /api/convert/{pair}": {"value": "1"},
             "GET /mkt/{token}/{slug}": {"text": "abc"},
             "GET /api/admin/grants": {"username": self.user.username},
@@ -144,6 +153,9 @@ class Footing(Owner):
 
     def reset_token(self):
         return resets.issue(members.find(User(self.user.url).email)).link.partition("#")[2]
+
+    def first_code(self):
+        return code_of(expect(self.user.post(FACTOR, {"password": PASSWORD}), 200)["secret"])
 
     def corrected_model(self):
         name = unique("model")

@@ -2,6 +2,7 @@
 
 from tests.support.apps import App, parameters
 from tests.support.clients import User, eventually, expect, ref
+from tests.support.team import Colleague
 
 
 class Owner(dict):
@@ -46,6 +47,9 @@ class Owner(dict):
     def app_id(self):
         App(self.user.url).sign_in(self.user)
         return self.user.every("/api/apps", "apps")[0]["id"]
+
+    def member_id(self):
+        return Colleague(self.user, "viewer").id
 
     def budget_id(self):
         return self.made("/api/budgets", {"name": "b"})
