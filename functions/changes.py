@@ -25,7 +25,13 @@ from toolbooth.web.response import Response
 MAX_TEXT = 200
 MAX_ITEMS = 20
 
-_CHANGE_NOTHING = {"POST /api/route", "POST /api/auth/second-factor", "POST /api/auth/sso"}
+_CHANGE_NOTHING = {
+    "POST /api/route",
+    "POST /api/auth/second-factor",
+    "POST /api/auth/sso",
+    "POST /api/imports",
+    "POST /api/connections",
+}
 _ACTIONS = {
     "POST /api/auth/second-factor/remove": "remove_second_factor",
     "POST /api/auth/sso/finish": "link_sign_on",
@@ -35,7 +41,7 @@ _ACTIONS = {
 
 _OF_PATH = re.compile(r"\w+_id|username|slug|provider|kind|vendor|model")
 _OF_REPLY = re.compile(
-    r"id|(agent|account|job|run)_id|name|email|username|slug|tool|status|(price|amount)_usd"
+    r"id|(agent|account|job|run)_id|name|client_name|email|username|slug|tool|status|(price|amount)_usd"
 )
 _OF_BODY = re.compile(
     r"name|email|role|username|slug|status|decision|provider|tool|tools|workflows|events|source|visibility"

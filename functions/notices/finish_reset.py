@@ -1,7 +1,9 @@
 from pydantic import Field
 
+from functions import changes
 from toolbooth.notices import resets
 from toolbooth.web.endpoint import endpoint
+from toolbooth.web.request import Request
 from toolbooth.web.wire import Body, Password, View
 
 
@@ -15,7 +17,7 @@ class ResetDone(View):
 
 
 @endpoint(auth=None)
-def handler(body: Resetting) -> ResetDone:
+def handler(request: Request, body: Resetting) -> ResetDone:
     """Choose a password, with the token from a reset's link. It ends every login, and starts none."""
-    resets.finish(body.token, body.password)
+    changes.note_author(request, resets.finish(body.token, body.password))
     return ResetDone()

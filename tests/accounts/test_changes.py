@@ -28,7 +28,12 @@ PLANTED, PROSE = "planted-secret", "private-prose"
 NAMES_A_SECRET = re.compile(r".*(secret|password|_key|token|invite|recovery_codes)")
 NAMES_PROSE = re.compile(r"note|destination|description|system_prompt|instructions|greeting|input")
 
-CHANGE_NOTHING = {"POST /api/route", "POST /api/auth/second-factor"}
+CHANGE_NOTHING = {
+    "POST /api/route",
+    "POST /api/auth/second-factor",
+    "POST /api/imports",
+    "POST /api/connections",
+}
 NOT_WALKED = {
     "POST /api/auth/sso/remove": "test_sign_on.py has it.",
     "POST /credits/purchase": "It needs a signed payment.",

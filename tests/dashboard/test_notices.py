@@ -49,6 +49,10 @@ def test_agent_asks_and_an_approver_follows_the_mail_logs_in_and_approves(phone,
 
     phone.sees("Approved")
     expect(buyer.agent.post(tool, given), 200)
+    [decision] = [
+        line for line in buyer.every("/api/changes", "changes") if line["action"] == "decide_approval"
+    ]
+    assert (decision["email"], decision["values"]) == (approver.email, {"decision": "approve"})
 
 
 def test_inbox_updates_by_itself_and_moves_no_button(phone, buyer, tool):

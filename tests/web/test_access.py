@@ -145,7 +145,8 @@ BY_ROLE = {
         GET /api/agent-endpoints/{endpoint_id}/runs
         GET /api/workflows | GET /api/workflows/{workflow_id} | GET /api/workflows/{workflow_id}/runs
         GET /api/workflows/{workflow_id}/runs/{run_id} | GET /api/agent-webhooks/runs/{run_id}
-        GET /api/smart-webhooks | GET /api/bundles | GET /api/bundles/{bundle_id} | GET /api/embeds""",
+        GET /api/smart-webhooks | GET /api/bundles | GET /api/bundles/{bundle_id} | GET /api/embeds
+        GET /api/apps | GET /api/notices | GET /api/notices/deliveries | PUT /api/notices/mail""",
     (NO, YES, YES, YES): "POST /api/approvals/{approval_id} | POST /api/agents/{agent_id}/pause",
     (NO, NO, YES, YES): """
         POST /api/agents | PATCH /api/agents/{agent_id} | POST /api/agents/{agent_id}/resume
@@ -154,7 +155,9 @@ BY_ROLE = {
         POST /api/agents/{agent_id}/token | DELETE /api/agents/{agent_id}/token
         PUT /api/agents/{agent_id}/bindings/{provider} | DELETE /api/agents/{agent_id}/bindings/{provider}
         POST /api/budgets | PATCH /api/budgets/{budget_id} | DELETE /api/budgets/{budget_id}
-        POST /credits/purchase
+        POST /credits/purchase | PATCH /api/notices | POST /api/imports
+        GET /api/consent | POST /api/consent | DELETE /api/apps/{app_id}
+        POST /api/connections | POST /api/connections/finish
         POST /api/tools | PATCH /api/tools/{username}/{slug} | DELETE /api/tools/{username}/{slug}
         POST /api/tools/{username}/{slug}/test | PATCH /api/issues/{issue_id}
         POST /api/credentials | PUT /api/credentials/{credential_id} | DELETE /api/credentials/{credential_id}
@@ -268,6 +271,7 @@ DOORS = {
 SUMMARIES = ("GET /.well-known/x402", "GET /api/stats", "GET /api/reliability", "GET /api/leaderboard")
 """The same for everyone, with no private tool counted."""
 BUILTINS_ALONE = "POST /api/{slug}"
+OWN_TOOLS_ALONE = "POST /api/imports"
 
 
 def routes(*kinds):
@@ -393,7 +397,7 @@ def test_every_route_that_reads_the_catalog_or_calls_a_tool_is_a_door_or_a_summa
         for route in function.route
         if function.role.startswith("Catalog") or {"Builtins", "Search"} & set(function.layers)
     }
-    known = {*(route for route, _, _ in DOORS.values()), *SUMMARIES, BUILTINS_ALONE}
+    known = {*(route for route, _, _ in DOORS.values()), *SUMMARIES, BUILTINS_ALONE, OWN_TOOLS_ALONE}
     assert (reaching - known, known - set(ROUTES)) == (set(), set())
 
 

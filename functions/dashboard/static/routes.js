@@ -67,6 +67,9 @@ const ADMINS = [
 const NEEDS = {
   "/account": "viewer",
   "/approvals": "approver",
+  "/approvals/history": "approver",
+  "/approvals/:id": "approver",
+  "/notices": "viewer",
   "/tools/:username/:slug": "manager",
   "/earnings": "owner",
   "/members": "owner",

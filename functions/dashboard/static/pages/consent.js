@@ -31,7 +31,7 @@ export async function consent() {
   }
   const agent = agentChooser(await allAgents(), asked);
   const send = async (values) => leave((await post("/api/consent", { request, ...values })).return_url);
-  const deny = button("Deny", () => leave(asked.denial_url));
+  const deny = button("Deny", () => leave(asked.denial_url), "harmless");
   const tools = asked.workspace ? `the workspace “${asked.workspace.name}”` : "the whole marketplace";
   return [
     header("Connect an app", {
@@ -81,7 +81,7 @@ function refused({ message, body: { return_url: url } }) {
     url &&
       h(
         "div.actions",
-        button("Tell the app", () => leave(url)),
+        button("Tell the app", () => leave(url), "harmless"),
       ),
   ];
 }

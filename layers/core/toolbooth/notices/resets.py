@@ -72,7 +72,7 @@ def issue(person: Person) -> Message:
     )
 
 
-def finish(token: str, password: str) -> None:
+def finish(token: str, password: str) -> Person:
     """It changes the password and nothing else. Logging in comes next, with any second factor."""
     spent = Forbidden("This link is unknown, used or expired. Ask for another.", code="invalid_reset")
     reset = table.get(Reset, _key(ids.digest(token.strip())))
@@ -83,7 +83,7 @@ def finish(token: str, password: str) -> None:
         raise spent
     person.account.require_in_good_standing()
     writes.commit(writes.delete(reset.key, otherwise=spent))
-    passwords.replace(person.login, password)
+    return person.with_login(passwords.replace(person.login, password))
 
 
 def _key(token_digest: str) -> Key:
