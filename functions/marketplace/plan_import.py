@@ -4,7 +4,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from functions.auth import login
-from functions.marketplace.forms import NewTool, ToolChanges
+from functions.marketplace.forms import AttachmentForm, NewTool, ToolChanges
 from functions.marketplace.views import OwnTool
 from toolbooth import jsontext
 from toolbooth.accounts.accounts import Account
@@ -65,6 +65,8 @@ class ImportPlan(Paged):
 @endpoint(auth=login)
 def handler(account: Account, body: Import) -> ImportPlan:
     """Say what listings an OpenAPI document or an MCP server would make. It stores none of them."""
+    for key in body.credentials:  # An MCP server is sent these before any listing is checked.
+        wire.parse(AttachmentForm, key.model_dump(exclude={"scheme"}, exclude_none=True), "body")
     source = sources.read(account.id, body, document=body.document, url=body.url, mcp_url=body.mcp_url)
     chosen = [offer for offer in source.offers if offer.is_chosen(body)]
     position, size, tools, skipped = int(body.cursor or 0), 0, [], []

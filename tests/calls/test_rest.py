@@ -195,6 +195,8 @@ def test_a_fixed_field_is_sent_and_is_in_nothing_that_a_buyer_reads(api, anyone,
         (201, JSON, b'{"id": 1}', {"id": 1}),
         (202, "application/vnd.api+json", b"[1]", [1]),
         (204, None, b"", {}),
+        (204, "text/html", b"", {}),
+        (200, "text/plain", b"", {"content_type": "text/plain", "text": ""}),
         (200, JSON, b'{"a": 1, "a": NaN}', {"a": None}),
         (200, JSON, b"oops", {"content_type": JSON, "text": "oops"}),
         (200, "text/plain", b"12", {"content_type": "text/plain", "text": "12"}),
@@ -345,3 +347,54 @@ def test_a_credential_makes_a_listing_private_unless_told_otherwise(api, people,
 )
 def test_a_listing_that_could_not_be_called_is_refused(api, people, changes, words):
     assert words in expect(people[0].patch(api().tool, changes), 400)["error"]
+
+
+@pytest.mark.parametrize("body_type", [JSON, FORM])
+def test_no_name_that_an_input_chooses_stands_for_the_sellers(api, people, provider, body_type):
+    terms = {
+        "body_type": body_type,
+        "fixed": {"team_id": "ours"},
+        "auth": key_for(people[0], provider, type="query", name="key"),
+    }
+    flat = api("/it?Action=List", at("query", "filter"), **terms)
+    whole = api("/{team_id}?Action=List", at("whole_body", "body"), **terms)
+
+    for name in ("team_id", "team.id", "[team_id]", "team_id.x", "KEY", "Action", "_method", ".method"):
+        expect(flat({"filter": {name: 1}}), 400, "invalid_input")
+        if body_type == FORM or name not in ("KEY", "Action"):  # In JSON, these are ordinary members.
+            expect(flat({name: 1}), 400, "invalid_input")
+            expect(whole({"body": {name: 1}}), 400, "invalid_input")
+
+    assert provider.received == []
+    expect(flat({"keys": 1, "filter": {"team": 1}}), 200)
+    expect(whole({"body": {"keys": 1, "body": {"key": 1}}}), 200)
+
+
+def test_a_whole_form_cannot_be_given_as_text(api):
+    call = api("/it", at("whole_body", "body"), body_type=FORM)
+    assert "must be an object" in expect(call({"body": "_method=DELETE"}), 400)["error"]
+
+
+def test_a_field_is_never_sent_beside_a_key_or_a_constant_of_its_name(api, people, provider):
+    auth = [
+        *key_for(people[0], provider, "in-query", type="query", name="key"),
+        *key_for(people[0], provider, "in-cookie", type="header", name="Cookie", prefix="sid="),
+    ]
+    call = api("/it?comp=list", at("query", "Key"), at("query", "comp"), at("cookie", "sid"), auth=auth)
+
+    expect(call({"Key": "mine", "sid": "mine", "comp": "list"}), 200)
+    expect(call({"comp": "purge"}), 400, "invalid_input")
+
+    [got] = provider.received
+    assert (got.path, got.headers["Cookie"]) == ("/v1/it?comp=list&key=in-query", "sid=in-cookie")
+
+
+def test_a_small_input_cannot_make_a_huge_request(api):
+    call, many = api("/it", at("query", "q"), body_type=FORM), {"n" * 20_000: [1] * 1000}
+    for given in ({"q": many}, many):
+        assert "16 MB" in expect(call(given), 400, "invalid_input")["error"]
+
+
+def test_a_paths_own_letters_and_spaces_are_encoded(api, provider):
+    expect(api("/猫 s/a%20b/{id}?q=é x")({"id": 1}), 200)
+    assert provider.received[0].path == "/v1/%E7%8C%AB%20s/a%20b/1?q=%C3%A9%20x"

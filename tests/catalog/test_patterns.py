@@ -13,7 +13,7 @@ from pydantic import TypeAdapter, ValidationError, condecimal
 
 from tests.support.clients import expect
 from tests.support.tools import ROOT, node
-from toolbooth.catalog import schemas
+from toolbooth.catalog import matching, schemas
 from toolbooth.errors import Invalid
 
 COSTLY = "would take too long"
@@ -274,6 +274,20 @@ def fanned_out(leaf):
 )
 def test_matching_that_would_take_too_long_is_refused_and_never_passes(schema, value):
     assert COSTLY in mismatch(schema, value).reason
+
+
+def test_a_pattern_counts_for_each_way_that_references_lead_to_it():
+    leaf, to_leaf = {"not": {"pattern": HOSTILE}}, {"$ref": "#/$defs/leaf"}
+    once = matching.width(leaf)
+
+    assert matching.width({"allOf": [to_leaf], "$defs": {"leaf": leaf}}) == once
+    assert matching.width({"allOf": [to_leaf] * 50, "$defs": {"leaf": leaf}}) == 50 * once
+    assert matching.width(fanned_out(leaf)) == matching.width({**leaf, "items": {"$ref": "#"}}) > 100 * once
+
+    names, rule = {noise(20_000): 1}, {"patternProperties": {"a[ab]{500}c": False}}
+    fanned = {"allOf": [to_leaf] * 50, "$defs": {"leaf": rule}}
+    assert mismatch(rule, names) is None
+    assert COSTLY in mismatch(fanned, names).reason
 
 
 def test_such_a_schema_is_listed_and_enforced_at_the_door(buyer, seller, provider):

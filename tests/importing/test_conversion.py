@@ -301,3 +301,42 @@ def test_a_damaged_document_is_read_or_refused_and_never_crashes(name):
                     jsontext.dumps(listing).encode() and schemas.checked(listing["input_schema"], "input")
                 )
     assert (made > 30, b"" in reasons) == (True, False)
+
+
+def test_a_schema_that_grows_too_deep_when_rewritten_is_trimmed():
+    schema = TEXT
+    for _ in range(18):
+        schema = {"nullable": True, "anyOf": [schema, NUMBER]}
+    made = draft(taking(schema))
+    assert jsontext.read(jsontext.dumps(made).encode(), "It").value == made
+
+
+def test_what_aliases_nest_without_end_spoils_only_its_operation():
+    chain = "".join(f"x-{n}: &a{n + 1} {'[' * 60}*a{n}{']' * 60}\n" for n in range(170))
+    body = "{requestBody: {content: {application/json: {schema: {default: *a170}}}}}"
+    spec = documents.published(f"openapi: 3.1.0\nx: &a0 1\n{chain}paths: {{/a: {{post: {body}}}}}")
+    with pytest.raises(Unusable, match="nested too deeply"):
+        drafts(spec, server="https://example.com")
+
+
+@pytest.mark.parametrize("long", ["{}", "{{? {} : 1}}"])
+def test_an_alias_counts_for_the_length_of_its_text(long):
+    with pytest.raises(Fault, match="too large"):
+        documents.published(f"a: &a {long.format('x' * 100_000)}\nb: [{'*a, ' * 1000}]")
+
+
+@pytest.mark.parametrize(
+    "server",
+    [
+        {"url": "https://" + "{" * 3000},
+        {"url": "https://" + "{a}" * 600, "variables": {"a": {"default": "a" * 9}}},
+    ],
+)
+def test_a_servers_url_is_bounded(server):
+    with pytest.raises(Unusable, match="longer than"):
+        drafts({"openapi": "3.1.0", "servers": [server], "paths": {"/a": {"get": {}}}})
+
+
+def test_a_price_is_not_written_out_whatever_its_exponent():
+    with pytest.raises(Unusable, match="its price"):
+        draft(jsontext.loads('{"x-toolbooth-price-usd": 1e99999999999999999}'))

@@ -146,7 +146,8 @@ def test_an_oauth_clients_secret_is_traded_at_the_documents_token_url(
     monkeypatch.setenv("PET_KEY", json.dumps({"client_id": "id", "client_secret": SECRET}))
     scheme = {"type": "oauth2", "flows": {"clientCredentials": {"tokenUrl": receiver.url, "scopes": {}}}}
     receiver.answers(200, {"access_token": "traded"})
-    run("--auth-env", "PET_KEY", components={"securitySchemes": {"o": scheme}}, security=[{"o": []}]).ok()
+    ran = run("--auth-env", "PET_KEY", components={"securitySchemes": {"o": scheme}}, security=[{"o": []}])
+    assert f"traded for access tokens at {receiver.url}" in ran.ok().err
 
     expect(seller.post(f"/api/tools/{seller.username}/list-pets/test", {}), 200)
 
@@ -186,3 +187,43 @@ def test_the_route_says_why_it_cannot_read_a_source(seller, provider):
         ({"mcp_url": provider.url, "credentials": [{"credential_id": "none"}]}, 404, "no such credential"),
     ]:
         assert words in expect(seller.post("/api/imports", form), status)["error"]
+
+
+def test_a_key_for_private_tools_does_not_replace_that_of_public_ones(run, seller, provider, monkeypatch):
+    run("--auth-env", "PET_KEY", "--visibility", "public", "--price", "0", "--only", "list-pets").ok()
+    monkeypatch.setenv("PET_KEY", "the-administrators-key")
+
+    run("--auth-env", "PET_KEY", "--only", "remove-pet").failed(2, "list-pets")
+
+    provider.answers(200, {})
+    expect(seller.post(f"/api/tools/{seller.username}/list-pets/test", {}), 200)
+    assert provider.received[0].headers["Authorization"] == f"Bearer {SECRET}"
+
+
+def test_a_field_that_cannot_be_fixed_is_not_left_for_callers(run):
+    schema = {"properties": {"id": {}}, "minProperties": 1}
+    put = {"put": {"requestBody": {"content": {"application/json": {"schema": schema}}}}}
+
+    report = run("--fix", "id=7", "--price", "0", "--json", paths=PATHS | {"/all": put}).json()
+
+    assert [(each["slug"], "id cannot be fixed" in each["reason"]) for each in report["skipped"]] == [
+        ("put-all", True)
+    ]
+
+
+def test_a_file_that_takes_an_imported_slug_does_not_open_its_key(run, publish, seller, provider):
+    run("--auth-env", "PET_KEY", "--only", "list-pets").ok()
+    listing = {"slug": "list-pets", "name": "Pets", "description": "Pets.", "input_schema": {}}
+    terms = {"endpoint_url": provider.url, "price_usd": "0.01", "visibility": "public"}
+
+    publish("-", stdin=json.dumps(listing | terms)).ok()
+
+    assert (own(seller, "list-pets")["executor"], own(seller, "list-pets")["auth"]) == ("provider", [])
+
+
+@pytest.mark.parametrize("place", [{"type": "header"}, {"type": "query"}, {"type": "header", "name": "Host"}])
+def test_the_route_sends_no_key_to_a_place_that_a_listing_could_not_name(seller, provider, place):
+    saved = expect(seller.post("/api/credentials", {"origin": provider.url, "secret": SECRET}), 201)
+    keys = [{"credential_id": saved["credential"]["id"], **place}]
+    expect(seller.post("/api/imports", {"mcp_url": provider.url, "credentials": keys}), 400)
+    assert provider.received == []

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 
 from pydantic import ValidationError
 
@@ -9,7 +10,7 @@ from toolbooth.importing import documents as parsing
 from toolbooth.importing import openapi, proposals
 from toolbooth.importing.choices import Choices, Key
 from toolbooth.importing.faults import Fault
-from toolbooth.importing.offers import Source
+from toolbooth.importing.offers import Offer, Source
 from toolbooth_cli import files
 from toolbooth_cli.api import Api, Json
 from toolbooth_cli.problems import Exit, Problem
@@ -38,7 +39,11 @@ def publish(arguments: Namespace, owner: Api, report: Json) -> None:
             raise Fault(1, _why_none(source))
         if named and not origins:
             raise Fault(1, "The document does not give its server's whole URL. Give --server.")
-    with secrets.saving(owner, named, source, "".join(origins[:1]), dry_run=arguments.dry_run) as saved:
+    origin = "".join(origins[:1])
+    bystander = partial(run.open_tool_using, origin, _meant_for_the_key(arguments, run, chosen))
+    with secrets.saving(
+        owner, named, source, origin, dry_run=arguments.dry_run, bystander=bystander
+    ) as saved:
         run.used_credential_ids = saved.used_ids
         choices = choices.but(credentials=stored + saved.keys)
         if arguments.mcp:
@@ -59,7 +64,18 @@ def publish(arguments: Namespace, owner: Api, report: Json) -> None:
         raise Fault(
             1, f"None of its {'tools can be listed' if arguments.mcp else 'operations can be a tool'}."
         )
-    remarks.on_all(arguments, run, slugs, origins[0] if named else None)
+    remarks.on_all(arguments, run, slugs, origin if named else None, saved.token_urls)
+
+
+def _meant_for_the_key(arguments: Namespace, run: Run, chosen: Sequence[Offer]) -> set[str]:
+    """The listed tools that may get this run's secret: its own, or any if it opens the secret to everyone."""
+    if arguments.visibility == "public":
+        return set(run.own)
+    if not arguments.mcp:
+        return {offer.slug for offer in chosen}
+    served = {slug for slug, tool in run.own.items() if tool["endpoint_url"] == arguments.file}
+    wanted = set(arguments.only or served) - set(arguments.skip)
+    return {slug for slug in served & wanted if slug.startswith(arguments.prefix or "")}
 
 
 def _choices(arguments: Namespace, keys: list[Key]) -> Choices:

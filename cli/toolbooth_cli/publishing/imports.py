@@ -1,6 +1,6 @@
 """Publishing the operations of a document, or the tools of an MCP server. None can block another."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
@@ -66,6 +66,16 @@ class Run:
             if not (cursor := page["next_cursor"]):
                 return found
             form["cursor"] = cursor
+
+    def open_tool_using(self, origin: str, spared: Container[str], credential_id: str) -> str | None:
+        """One that others can call, and that is sent with this credential."""
+        for slug, tool in self.own.items():
+            is_open = tool["visibility"] != "private" and tool["executor"] != "provider"
+            if is_open and slug not in spared and proposals.origin_of(tool["endpoint_url"]) == origin:
+                auth = self.owner.get(self._path(slug))["auth"]
+                if any(each["credential_id"] == credential_id for each in auth):
+                    return f"{self.username}/{slug}"
+        return None
 
     def publish(self, candidates: Sequence[Candidate]) -> None:
         with terminal.progress() as show:

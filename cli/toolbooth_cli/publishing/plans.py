@@ -53,13 +53,23 @@ def _plan(owner: Api, username: str, body: Json) -> Plan:
         if problem.code != "slug_taken":
             raise
     path = route("/api/tools/{}/{}", username, body["slug"])
-    body = _CLEARED | {name: value for name, value in body.items() if name != "slug"}
-    before, after = owner.get(path), owner.patch(path, body, dry_run="true")["tool"]
-    changes = [name for name in body if before.get(name) != after.get(name)]
+    before = owner.get(path)
+    body = (
+        _CLEARED | _disowned(before, body) | {name: value for name, value in body.items() if name != "slug"}
+    )
+    after = owner.patch(path, body, dry_run="true")["tool"]
+    # A new credential changes who can see it, whatever the file says.
+    changes = [name for name in {**body, "visibility": None} if before.get(name) != after.get(name)]
     # A stored secret is never shown, so one that is given must be taken for a new one.
     if "endpoint_secret" in body and (body["endpoint_secret"] or before["has_endpoint_secret"]):
         changes.append("endpoint_secret")
     return Plan("update" if changes else "keep", path, body, after, changes)
+
+
+def _disowned(before: Json, body: Json) -> Json:
+    """A file says what a tool calls. A provider's endpoint must not inherit an operation, nor its key."""
+    names = ["rest", "mcp_tool"] + ([] if body.get("rest") or body.get("mcp_tool") else ["auth", "fixed"])
+    return {name: None for name in names if before.get(name)}
 
 
 def _located(listing: Members, field: str, message: str) -> Fault:

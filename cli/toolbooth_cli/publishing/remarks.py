@@ -30,15 +30,24 @@ def on_each(report: Json) -> None:
             terminal.note(f"{lead.format(f'{count - MAX_ALIKE} more')}: {reason}.")
 
 
-def on_all(arguments: Namespace, run: Run, slugs: Collection[str], keyed_origin: str | None) -> None:
+def on_all(
+    arguments: Namespace,
+    run: Run,
+    slugs: Collection[str],
+    keyed_origin: str | None,
+    token_urls: Sequence[str],
+) -> None:
     tools = run.report["tools"]
     counts = Counter(tool["action"] for tool in tools)
     terminal.note(
         f"{counts['create']} new, {counts['update']} changed, {counts['keep']} unchanged, "
         f"{len(run.report['skipped'])} skipped{'. Nothing was stored' if arguments.dry_run else ''}."
     )
+    for url in token_urls:  # The document may have chosen it, whatever --server says.
+        terminal.note(f"The OAuth client's secret is traded for access tokens at {url}.")
     if keyed_origin and not arguments.dry_run:
-        terminal.note(f"The secret is in the vault, and goes only to {keyed_origin}.")
+        sent = "its tokens go" if token_urls else "goes"
+        terminal.note(f"The secret is in the vault, and {sent} only to {keyed_origin}.")
     private = sum(tool["visibility"] == "private" and tool["action"] != "keep" for tool in tools)
     if private and not arguments.visibility:
         terminal.note(

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from urllib.parse import urljoin
@@ -20,6 +20,7 @@ class Saved:
     keys: list[Key] = field(default_factory=list)
     used_ids: set[str] = field(default_factory=set)
     """A credential that was made for this run, and is not among these at its end, is deleted."""
+    token_urls: list[str] = field(default_factory=list)
 
 
 def value_of(variable: str) -> str:
@@ -32,8 +33,19 @@ def value_of(variable: str) -> str:
 
 
 @contextmanager
-def saving(owner: Api, keys: list[Key], source: Source, origin: str, *, dry_run: bool) -> Iterator[Saved]:
-    """Each of `keys` names a variable in place of a credential. A second run finds the first's credential."""
+def saving(
+    owner: Api,
+    keys: list[Key],
+    source: Source,
+    origin: str,
+    *,
+    dry_run: bool,
+    bystander: Callable[[str], str | None],
+) -> Iterator[Saved]:
+    """Each of `keys` names a variable in place of a credential. A second run finds the first's credential.
+
+    `bystander` names a tool that uses a credential, and that must not be given a new secret by this run.
+    """
     known = (
         {(each["name"], each["origin"]): each["id"] for each in owner.each("/api/credentials", "credentials")}
         if keys
@@ -45,10 +57,17 @@ def saving(owner: Api, keys: list[Key], source: Source, origin: str, *, dry_run:
             secret = value_of(key.credential_id)
             if grant := _grant(secret, key, source, origin):
                 secret, key = json.dumps(grant), key.but(type="oauth2")
+                saved.token_urls.append(grant["token_url"])
             name = f"{key.credential_id} for {source.title or origin}"[:200].strip()
             if (credential_id := known.get((name, origin))) is None:
                 form = {"name": name, "origin": origin, "secret": secret}
                 made.append(credential_id := owner.post("/api/credentials", form)["credential"]["id"])
+            elif tool := bystander(credential_id):
+                raise Problem(
+                    f"This would replace the key of {tool}, which others can call, and which it does not list.",
+                    Exit.USAGE,
+                    hint=f"To use that key, give --credential {credential_id}. Put another in a variable of another name.",
+                )
             elif not dry_run:
                 owner.request("PUT", route("/api/credentials/{}", credential_id), {"secret": secret})
             saved.keys.append(key.but(credential_id=credential_id))

@@ -97,7 +97,7 @@ def _applied(keyword: str, schema: dict[str, Any], value: Any, root: Any) -> Ite
     """Each schema that a keyword may apply, with the part of the value that it is applied to."""
     rule = schema[keyword]
     if keyword in REFERENCES:
-        yield _target(rule, root), value
+        yield target(rule, root), value
     elif keyword in _IN_PLACE:
         yield from ((each, value) for each in (rule if isinstance(rule, list) else [rule]))
     elif keyword in _DEPENDENT:
@@ -123,7 +123,7 @@ def _applied(keyword: str, schema: dict[str, Any], value: Any, root: Any) -> Ite
         raise LookupError("References beneath this are relative to it")
 
 
-def _target(reference: str, root: Any) -> Any:
+def target(reference: str, root: Any) -> Any:
     start, *steps = unquote(reference).split("/")
     if start != "#":
         raise LookupError(reference)

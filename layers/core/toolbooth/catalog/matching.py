@@ -54,7 +54,36 @@ class Pattern:
 
 def width(schema: Any) -> int:
     """The most steps that the library's engine can take for each byte of a value."""
-    return sum(patterns.width(pattern) for node, _ in _nodes(schema) for pattern in _patterns(node))
+    own = {id(node): sum(map(patterns.width, _patterns(node))) for node, _ in _nodes(schema)}
+    once, known = sum(own.values()), dict[int, int]()
+    most = once * _MOST_REVISITS
+
+    def written_out(node: Any) -> int:
+        """The library matches a pattern again for each way that references lead to it."""
+        if not isinstance(node, dict | list):
+            return 0
+        if id(node) not in known:
+            known[id(node)] = most  # What leads back here can do so any number of times.
+            inner = node if isinstance(node, list) else _reached(node, schema)
+            known[id(node)] = min(own.get(id(node), 0) + sum(map(written_out, inner)), most)
+        return known[id(node)]
+
+    try:
+        return max(once, written_out(schema))
+    except (LookupError, TypeError, ValueError, RecursionError):  # A reference that is no plain pointer.
+        return most
+
+
+def _reached(node: dict[str, Any], root: Any) -> list[Any]:
+    reached = []
+    for keyword, rule in node.items():
+        if keyword in effort.REFERENCES and isinstance(rule, str):
+            reached.append(effort.target(rule, root))
+        elif keyword in _BY_NAME and isinstance(rule, dict):
+            reached += [] if keyword in ("$defs", "definitions") else rule.values()
+        else:
+            reached.append(rule)
+    return reached
 
 
 class Check:
@@ -72,12 +101,14 @@ class Check:
         if not _calls_are_few(self.schema, value, count * len(nodes), has_references=has_references):
             raise TooCostly
         name_bytes = sum((len(name.encode()) + 1) * times for name, times in names.items())
+        is_revisited = has_references and any(_name_patterns(node) for node, _ in nodes)
+        all_ways = width(self.schema) if is_revisited else 0
         for node, is_data in nodes:
             if isinstance(node.get("pattern"), str) and not is_data:
                 node[_MOVED], node["pattern"] = node["pattern"], _MOVED
             for number, pattern in enumerate(_name_patterns(node)):
-                library_test, width = self._engine(pattern)
-                steps = width * name_bytes
+                library_test, once = self._engine(pattern)
+                steps = max(once, min(all_ways, once * _MOST_REVISITS)) * name_bytes
                 if is_data or patterns.fault(pattern) or (library_test and steps < _FEW):
                     self.spend(steps)
                 else:

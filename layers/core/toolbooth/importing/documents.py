@@ -17,6 +17,8 @@ from toolbooth import jsontext
 from toolbooth.importing.faults import Fault
 
 MAX_ALIASED_VALUES = 1_000_000
+_CHARACTERS_PER_VALUE = 20
+"""A long text counts as many values."""
 ACCEPT = "application/json, application/yaml, */*;q=0.5"
 
 _WORDS = {
@@ -160,6 +162,7 @@ class _Builder:
         before = self._written + self._aliased
         self._written += 1
         if isinstance(event, yaml.ScalarEvent):
+            self._written += len(event.value) // _CHARACTERS_PER_VALUE
             value = event.value if event.style or is_text else _plain(event.value)
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._members(Members(line), depth)
@@ -180,6 +183,7 @@ class _Builder:
             if (key := event.value) in own and not self._forgives:
                 raise Fault(line, f"The key {key} appears twice.")
             own.add(key)
+            self._written += len(key) // _CHARACTERS_PER_VALUE
             value = self._value(*next(self._events), depth + 1)
             if key != "<<" or event.style:
                 members[key], members.lines[key] = value, line

@@ -16,6 +16,7 @@ from toolbooth.importing.faults import Fault
 from toolbooth.importing.offers import Conversion, Json, Offer, Source, items, members, text
 from toolbooth.importing.proposals import PRICE, origin_of
 from toolbooth.importing.spec_schemas import Unusable, resolved
+from toolbooth.outbound.addresses import MAX_URL_LENGTH
 from toolbooth.rest import media, replies
 from toolbooth.rest.operations import Operation
 
@@ -211,11 +212,19 @@ class _Document:
             {"url": "/"}
         ]
         with suppress(LookupError, TypeError, AttributeError, ValueError):
-            variables = servers[0].get("variables", {})
-            url = re.sub(r"\{([^}]*)\}", lambda name: str(variables[name[1]]["default"]), servers[0]["url"])
+            url = _with_defaults(servers[0]["url"], servers[0].get("variables", {}))
             if "://" in (url := urljoin(self._url, url) if self._url else url):
                 return str(url).rstrip("/")
         raise Unusable("the document does not give its server's whole URL. Give --server")
+
+
+def _with_defaults(template: str, variables: Json) -> str:
+    url = ""
+    for number, piece in enumerate(re.split(r"\{([^{}]*)\}", template[: MAX_URL_LENGTH + 1])):
+        url += text(variables[piece]["default"]) if number % 2 else piece
+        if max(len(url), len(template)) > MAX_URL_LENGTH:
+            raise Unusable(f"its server's URL is longer than {MAX_URL_LENGTH:,} characters")
+    return url
 
 
 def _refuse(error: ValidationError, rest: Json) -> NoReturn:

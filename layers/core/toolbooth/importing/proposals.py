@@ -13,6 +13,7 @@ from toolbooth.budgets.policies import CLASSES
 from toolbooth.catalog import fixing, schemas
 from toolbooth.catalog.terms import MAX_TIMEOUT_SECONDS
 from toolbooth.errors import Invalid
+from toolbooth.importing import flattening
 from toolbooth.importing.choices import Choices
 from toolbooth.importing.offers import Conversion, Json, Offer, members
 from toolbooth.importing.spec_schemas import Unusable
@@ -41,6 +42,13 @@ class Proposal:
 
 def propose(offer: Offer, choices: Choices, existing: Json | None) -> Proposal:
     """`existing` is the listing that has its slug, as its owner is shown it. It may raise `Unusable`."""
+    try:
+        return _proposal(offer, choices, existing)
+    except RecursionError:  # Aliases can nest a value far deeper than any line of the document does.
+        raise Unusable("a part of it is nested too deeply") from None
+
+
+def _proposal(offer: Offer, choices: Choices, existing: Json | None) -> Proposal:
     conversion = offer.convert(choices, existing)
     fields = {"rest": None, "mcp_tool": None, "auth": [], "fixed": None, **conversion.fields}
     if fields["rest"] or fields["mcp_tool"]:
@@ -89,6 +97,11 @@ def _fixed(fields: Json, choices: Choices, existing: Json | None) -> Json:
             fixed[field] = _meant(
                 field, wanted[field if field in wanted else name], {"allOf": [rule], **shared}
             )
+    for each in members(fields["rest"]).get("fields", []):
+        if each["place"] == "whole_body" and not each.get("file") and each["field"] not in fixed:
+            inside = flattening.properties(schema["properties"][each["field"]])
+            if unmet := (wanted.keys() & inside) - {sent_as.get(field, field) for field in fixed}:
+                raise Unusable(f"{min(unmet)} cannot be fixed, since its body is given whole")
     return {"fixed": fixed or None, "input_schema": fixing.hidden(schema, fixed)}
 
 
@@ -156,8 +169,9 @@ def _credits(
         if seen_by == "private":
             return 0
         raise Unusable(f"others could call it, and it has no price. Give --price, or add {PRICE} to it")
+    is_short_decimal = isinstance(price, Decimal) and abs(price.adjusted()) < jsontext.MAX_DIGITS
     try:
-        micros = money.parse_usd(f"{price:f}" if isinstance(price, Decimal) else str(price).removeprefix("$"))
+        micros = money.parse_usd(f"{price:f}" if is_short_decimal else str(price).removeprefix("$"))
     except ValueError as error:
         raise Unusable(f"its price {error}") from None
     if micros % money.PRICE_STEP_MICROS:

@@ -19,6 +19,8 @@ MAX_OUTPUT_BYTES = 12 * 1024
 MAX_NESTING = 18
 """Of schemas in schemas. Each is two levels of JSON."""
 
+_MAX_LEVELS = jsontext.MAX_DEPTH - 8
+"""Of JSON. It leaves room for what a listing, and a request, put around a schema."""
 _CHOICES = ("allOf", "anyOf", "oneOf")
 _CONDITIONS = ("not", "if", "then", "else")
 _INNER = ("items", "contains", "propertyNames", "additionalProperties")
@@ -68,7 +70,7 @@ def trimmed(
     The properties of a bundle are whole schemas, which are trimmed together, and none of which is absent.
     """
     for cut in _CUTS:
-        with suppress(_TooLarge):
+        with suppress(_TooLarge, jsontext.TooDeep):
             trimmer = _Trimmer(spec, absent, cut, most_bytes, int(is_bundle))
             whole = trimmer.whole(schema)
             if len(jsontext.dumps(whole).encode()) <= most_bytes:
@@ -95,13 +97,14 @@ class _Trimmer:
             definitions[self._recurring[pending[0]]] = self._node({"$ref": pending[0]}, {}, 0, 0)
         whole = root | ({"$defs": definitions} if definitions else {})
         self._remove_absent(whole)
-        return jsontext.mended(whole)  # type: ignore[no-any-return]
+        return jsontext.mended(whole, _MAX_LEVELS)  # type: ignore[no-any-return]
 
     def _node(self, given: Any, within: dict[str, int], level: int, nesting: int) -> Json:
         """`within` has the references that lead here, each with the level at which it was met."""
         self._spend(4)
         if not isinstance(given, dict):
             return {"not": {}} if given is False else {}
+        self._spend(len(given) // 16)  # Even what is dropped must be read, at each reference to it.
         if nesting > MAX_NESTING or len(within) > 4 * MAX_NESTING:
             return self._lost()
         parts, own = [], given

@@ -1,7 +1,7 @@
 """The request that an input makes. It can change values, but not where they go, nor what the seller fixed."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, quote
 from toolbooth.errors import Invalid
 from toolbooth.outbound.addresses import Target
 from toolbooth.outbound.messages import Request
-from toolbooth.rest import bodies, media, paths, styles
+from toolbooth.rest import bodies, media, names, paths, styles
 from toolbooth.rest.bodies import Content, escape
 from toolbooth.rest.operations import Operation, Placement
 
@@ -19,7 +19,6 @@ MAX_HEAD_LENGTH = 8000
 
 Pairs = list[tuple[str, str]]
 
-_METHOD_OVERRIDE = "_method"
 _in_a_cookie = partial(quote, safe="!#$%&'()*+/:<=>?@[]^`{|}")
 
 
@@ -35,8 +34,8 @@ class Unsigned:
 
     def to(self, base: Target, secret_headers: Pairs, secret_query: Pairs) -> Request:
         query = "&".join([*self.query, *(f"{escape(name)}={escape(value)}" for name, value in secret_query)])
-        replaced = {name.lower() for name, _ in secret_headers} - {"cookie"}
-        given = [*secret_headers, *(pair for pair in self.headers if pair[0].lower() not in replaced)]
+        replaced = set(map(_slot, secret_headers))
+        given = [*secret_headers, *(pair for pair in self.headers if _slot(pair) not in replaced)]
         headers = [(name, value) for name, value in given if name.lower() != "cookie"]
         if cookies := [value for name, value in given if name.lower() == "cookie"]:
             headers.append(("Cookie", "; ".join(cookies)))
@@ -54,12 +53,17 @@ def build(
         place: [(each, value) for each, value in placed if each.place == place and value is not None]
         for place in ("query", "header", "cookie")
     }
+    styles.require_small(_not_sent_as_json(operation, values))
+    constants = {name.casefold(): value for name, value in parse_qsl(constant, True)}
+    in_query = {*map(str.casefold, secret_names), *constants}
     query = [constant] if constant else []
     for each, value in in_place["query"]:
-        pairs = styles.pairs(each, value, escape)
+        if (name := each.sent_as.casefold()) in constants and styles.text(value) != constants[name]:
+            raise styles.unfit(each.field, "is set by this tool, so leave it out")
+        pairs = [] if name in in_query else styles.pairs(each, value, escape)
         if chosen := [name for name, _ in pairs if name != each.sent_as]:
             others = [other.sent_as for other in operation.placements.values() if other is not each]
-            _require_free(each.field, chosen, [*others, *secret_names, *dict(parse_qsl(constant, True))])
+            names.require_free(each.field, chosen, [*others, *in_query, *(fixed.keys() - {each.field})])
         query += [f"{escape(name)}={text}" for name, text in pairs]
     headers = [(each.sent_as, _header(each, value)) for each, value in in_place["header"]]
     for each, value in in_place["cookie"]:  # Never exploded, which would let an input name other cookies.
@@ -72,10 +76,25 @@ def build(
             code="invalid_input",
         )
     headers.append(("Accept", operation.accept or "application/json, */*;q=0.8"))
-    content = _body(operation, values, fixed)
+    content = _body(operation, values, fixed, in_query)
     if content.type:
         headers.append(("Content-Type", content.type))
     return Unsigned(operation.method, path, query, headers, content.data)
+
+
+def _slot(header: tuple[str, str]) -> str:
+    """What a request has only one of: a header of this name, or a cookie of this one."""
+    name, value = header
+    return f"cookie {value.partition('=')[0]}".lower() if name.lower() == "cookie" else name.lower()
+
+
+def _not_sent_as_json(operation: Operation, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    if media.kind_of(operation.body_type or "") != "json":
+        return values
+    outside = [
+        field for field, each in operation.placements.items() if each.place not in ("body", "whole_body")
+    ]
+    return {field: values[field] for field in outside if field in values}
 
 
 def _header(placement: Placement, value: Any) -> str:
@@ -85,7 +104,10 @@ def _header(placement: Placement, value: Any) -> str:
     return text.strip()
 
 
-def _body(operation: Operation, values: Mapping[str, Any], fixed: Mapping[str, Any]) -> Content:
+def _body(
+    operation: Operation, values: Mapping[str, Any], fixed: Mapping[str, Any], in_query: Collection[str]
+) -> Content:
+    """`in_query` are the seller's own names there. A server may look for them in a form first."""
     placements, body_type = operation.placements, operation.body_type
     # A fixed null means that the field is not sent.
     sent = {field: value for field, value in values.items() if value is not None or field not in fixed}
@@ -93,40 +115,37 @@ def _body(operation: Operation, values: Mapping[str, Any], fixed: Mapping[str, A
         raise styles.unfit(unknown[0], "is not a field of this tool")
     if body_type is None:
         return Content(None, b"")
-    for field, value in sent.items():
-        if field in placements and placements[field].place == "whole_body":
-            if not (isinstance(value, dict) and media.kind_of(body_type) in ("form", "multipart")):
-                return bodies.whole(body_type, placements[field], value)
-            return _of_members(operation, [(_member(name), each) for name, each in value.items()], fixed)
+    is_form = media.kind_of(body_type) in ("form", "multipart")
+    taken = [placements[field].sent_as if field in placements else field for field in fixed]
+    taken += in_query if is_form else []
     everywhere = [(placements.get(field) or _member(field), value) for field, value in sent.items()]
+    for each, value in everywhere:
+        if each.place in ("body", "whole_body") and each.field not in fixed:
+            names.require_free(each.field, _chosen(operation, each, value), taken)
+    for each, value in everywhere:
+        if each.place == "whole_body":
+            if each.file or not is_form:
+                return bodies.whole(body_type, each, value)
+            if not isinstance(value, dict):
+                raise styles.unfit(each.field, "is a form, so it must be an object")
+            return bodies.of_members(body_type, [(_member(name), member) for name, member in value.items()])
     members = [(each, value) for each, value in everywhere if each.place == "body"]
     if members or (operation.takes_members and operation.body_required):
-        return _of_members(operation, members, fixed)
+        return bodies.of_members(body_type, members)
     return Content(None, b"")
 
 
-def _of_members(operation: Operation, members: bodies.Members, fixed: Mapping[str, Any]) -> Content:
-    """Many servers pool the path, the query and the body, and some ignore case."""
-    assert operation.body_type
-    taken = [
-        operation.placements[field].sent_as if field in operation.placements else field for field in fixed
-    ]
-    for each, value in members:
-        if each.field not in fixed:
-            chosen = [] if each.field in operation.placements else [each.sent_as]
-            if isinstance(value, dict | list) and (each.style or each.explode):
-                chosen += [name for name, _ in styles.pairs(each, value, str) if name != each.sent_as]
-            _require_free(each.field, chosen, taken)
-    return bodies.of_members(operation.body_type, members)
+def _chosen(operation: Operation, placement: Placement, value: Any) -> list[str]:
+    """The names in the body that this field brings, and that the listing does not give it."""
+    if placement.place == "whole_body":
+        return list(value) if isinstance(value, dict) and not placement.file else []
+    if placement.field not in operation.placements:
+        return [placement.field]
+    is_styled = placement.style or placement.explode
+    if is_styled and media.kind_of(operation.body_type or "") != "json":
+        return [name for name, _ in styles.pairs(placement, value, str) if name != placement.sent_as]
+    return []
 
 
 def _member(field: str) -> Placement:
     return Placement.model_construct(field=field, place="body")
-
-
-def _require_free(field: str, chosen: Iterable[str], taken: Iterable[str]) -> None:
-    """Of names that an input has chosen for itself."""
-    stems = tuple(f"{name.casefold()}[" for name in (*taken, _METHOD_OVERRIDE))
-    for name in chosen:
-        if f"{name.strip().casefold()}[".startswith(stems):
-            raise styles.unfit(field, f"would set {name[:100]}, which it may not")

@@ -1,6 +1,6 @@
 """OpenAPI's styles: how a value is written in a path, a query, a header or a form."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +10,10 @@ from toolbooth.rest.operations import Placement
 
 Escape = Callable[[str], str]
 
+MAX_WRITTEN_BYTES = 16 * jsontext.MEGABYTE
+
+_PART_BYTES = 80
+"""About what a multipart form puts around each value."""
 _DELIMITERS = {"spaceDelimited": " ", "pipeDelimited": "|", "tabDelimited": "\t"}
 
 
@@ -22,6 +26,21 @@ def unfit(field: str, reason: str) -> Invalid:
 def text(value: Any) -> str:
     """A number has no exponent. What no style can spell, such as a list in a list, is JSON."""
     return f"{value:f}" if isinstance(value, Decimal) else jsontext.as_text(value)
+
+
+def require_small(fields: Mapping[str, Any]) -> None:
+    """Before any is written. A style repeats a name for each item beneath it, so a little can become a lot."""
+    left = MAX_WRITTEN_BYTES
+    for field, whole in fields.items():
+        pending = [(len(field.encode()), whole)]
+        while pending:
+            name_bytes, value = pending.pop()
+            if isinstance(value, dict):
+                pending += [(name_bytes + len(key.encode()), each) for key, each in value.items()]
+            elif isinstance(value, list):
+                pending += [(name_bytes, each) for each in value]
+            elif (left := left - name_bytes - len(text(value)) - _PART_BYTES) < 0:
+                raise unfit(field, "has so many items that the request would pass the limit of 16 MB")
 
 
 def joined(placement: Placement, value: Any, escape: Escape) -> str:

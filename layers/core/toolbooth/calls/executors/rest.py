@@ -83,7 +83,9 @@ def _fetch(request: Request, deadline: float) -> Reply:
 
 def _outcome(reply: Reply) -> Outcome:
     if 200 <= reply.status < 300:
-        return checked_output(replies.output(reply.headers.get("content-type", ""), reply.body), None)
+        # Flask, for one, gives a type even where there can be no body.
+        content_type = "" if reply.status in (204, 205) else reply.headers.get("content-type", "")
+        return checked_output(replies.output(content_type, reply.body), None)
     if reply.status in _MISSES:
         said = f"The tool found no such thing ({reply.status}). {reasons.of(reply.body)}"
         return Failed(Failure.NOT_FOUND, said.strip())
