@@ -204,7 +204,7 @@ def test_a_field_that_cannot_be_fixed_is_not_left_for_callers(run):
     schema = {"properties": {"id": {}}, "minProperties": 1}
     put = {"put": {"requestBody": {"content": {"application/json": {"schema": schema}}}}}
 
-    report = run("--fix", "id=7", "--price", "0", "--json", paths=PATHS | {"/all": put}).json()
+    report = run("--fix", "id=7", "--json", paths=PATHS | {"/all": put}).json()
 
     assert [(each["slug"], "id cannot be fixed" in each["reason"]) for each in report["skipped"]] == [
         ("put-all", True)
@@ -227,3 +227,17 @@ def test_the_route_sends_no_key_to_a_place_that_a_listing_could_not_name(seller,
     keys = [{"credential_id": saved["credential"]["id"], **place}]
     expect(seller.post("/api/imports", {"mcp_url": provider.url, "credentials": keys}), 400)
     assert provider.received == []
+
+
+@pytest.mark.parametrize("flags", [["--auth-env", "PET_KEY"], ["--fix", "id=7"]])
+def test_a_run_with_a_key_or_a_fixed_field_opens_not_even_a_post_that_has_neither(run, flags):
+    paths = {"/pets": PATHS["/pets"], "/pets/{id}": {"get": {"security": [{"key": []}]}}}
+    schemes = {"securitySchemes": {"key": {"type": "http", "scheme": "bearer"}}}
+    ran = run(*flags, "--price", "0.01", "--json", paths=paths, components=schemes)
+    assert by_slug(ran, "visibility")["add-pet"] == "private"
+
+
+def test_a_second_run_keeps_the_slashes_that_were_allowed(run, seller):
+    run("--only", "remove-pet", "--allow-slash", "id").ok()
+    assert run("--only", "remove-pet").rows() == []
+    assert own(seller, "remove-pet")["rest"]["fields"][0]["slashes"] == "encoded"

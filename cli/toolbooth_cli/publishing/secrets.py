@@ -64,9 +64,9 @@ def saving(
                 made.append(credential_id := owner.post("/api/credentials", form)["credential"]["id"])
             elif tool := bystander(credential_id):
                 raise Problem(
-                    f"This would replace the key of {tool}, which others can call, and which it does not list.",
+                    f"This would replace the key of {tool}, which others can call and this run leaves out.",
                     Exit.USAGE,
-                    hint=f"To use that key, give --credential {credential_id}. Put another in a variable of another name.",
+                    hint=f"Keep it with --credential {credential_id}, or use a variable of another name.",
                 )
             elif not dry_run:
                 owner.request("PUT", route("/api/credentials/{}", credential_id), {"secret": secret})

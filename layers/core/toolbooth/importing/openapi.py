@@ -142,7 +142,8 @@ class _Document:
                     "its 202 will mean that it calls back, as a provider does. If it does not, add --rest"
                 )
         else:
-            own, lost = self._as_rest(entry, operation, auth, choices)
+            slashes = [*choices.slashes, *_slashes_allowed(existing, entry.path)]
+            own, lost = self._as_rest(entry, operation, auth, slashes)
             own["endpoint_url"] = self._server(entry, choices)
         return Conversion((fields | own), notes + lost, plain is not None, operation.get(PRICE))
 
@@ -167,10 +168,10 @@ class _Document:
         ] if lacking else []
 
     def _as_rest(
-        self, entry: _Entry, operation: Json, auth: list[Json], choices: Choices
+        self, entry: _Entry, operation: Json, auth: list[Json], slashes: list[str]
     ) -> tuple[Json, list[str]]:
         schema, rest, notes = inputs.of(
-            self._spec, "/" + entry.path.removeprefix("/"), operation, auth, choices.slashes
+            self._spec, "/" + entry.path.removeprefix("/"), operation, auth, slashes
         )
         if entry.method in ("GET", "HEAD"):
             rest["body_required"] = False
@@ -216,6 +217,13 @@ class _Document:
             if "://" in (url := urljoin(self._url, url) if self._url else url):
                 return str(url).rstrip("/")
         raise Unusable("the document does not give its server's whole URL. Give --server")
+
+
+def _slashes_allowed(existing: Json | None, path: str) -> list[str]:
+    """The variables that an earlier run let hold one."""
+    rest = members(existing and existing["rest"])
+    fields = items(rest.get("fields")) if rest.get("path") == path else []
+    return [each.get("name", each["field"]) for each in fields if each.get("slashes") == "encoded"]
 
 
 def _with_defaults(template: str, variables: Json) -> str:

@@ -136,7 +136,7 @@ def _visibility(fields: Json, conversion: Conversion, choices: Choices, existing
     if choices.visibility is not None:
         return choices.visibility or "private"
     is_open = conversion.is_plain_post and not (
-        fields["auth"] or fields["fixed"] or (existing and existing["fixed"])
+        choices.credentials or choices.fixed or fields["auth"] or (existing and existing["fixed"])
     )
     if existing is None:
         return "public" if is_open else "private"

@@ -29,7 +29,7 @@ def text(value: Any) -> str:
 
 
 def require_small(fields: Mapping[str, Any]) -> None:
-    """Before any is written. A style repeats a name for each item beneath it, so a little can become a lot."""
+    """Before any is written. A style repeats a name for each item beneath it, which multiplies its size."""
     left = MAX_WRITTEN_BYTES
     for field, whole in fields.items():
         pending = [(len(field.encode()), whole)]
