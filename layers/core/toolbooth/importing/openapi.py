@@ -16,6 +16,7 @@ from toolbooth.importing.faults import Fault
 from toolbooth.importing.offers import Conversion, Json, Offer, Source, items, members, text
 from toolbooth.importing.proposals import PRICE, origin_of
 from toolbooth.importing.spec_schemas import Unusable, resolved
+from toolbooth.outbound.addresses import MAX_URL_LENGTH
 from toolbooth.rest import media, replies
 from toolbooth.rest.operations import Operation
 
@@ -141,7 +142,8 @@ class _Document:
                     "its 202 will mean that it calls back, as a provider does. If it does not, add --rest"
                 )
         else:
-            own, lost = self._as_rest(entry, operation, auth, choices)
+            slashes = [*choices.slashes, *_slashes_allowed(existing, entry.path)]
+            own, lost = self._as_rest(entry, operation, auth, slashes)
             own["endpoint_url"] = self._server(entry, choices)
         return Conversion((fields | own), notes + lost, plain is not None, operation.get(PRICE))
 
@@ -166,10 +168,10 @@ class _Document:
         ] if lacking else []
 
     def _as_rest(
-        self, entry: _Entry, operation: Json, auth: list[Json], choices: Choices
+        self, entry: _Entry, operation: Json, auth: list[Json], slashes: list[str]
     ) -> tuple[Json, list[str]]:
         schema, rest, notes = inputs.of(
-            self._spec, "/" + entry.path.removeprefix("/"), operation, auth, choices.slashes
+            self._spec, "/" + entry.path.removeprefix("/"), operation, auth, slashes
         )
         if entry.method in ("GET", "HEAD"):
             rest["body_required"] = False
@@ -211,11 +213,26 @@ class _Document:
             {"url": "/"}
         ]
         with suppress(LookupError, TypeError, AttributeError, ValueError):
-            variables = servers[0].get("variables", {})
-            url = re.sub(r"\{([^}]*)\}", lambda name: str(variables[name[1]]["default"]), servers[0]["url"])
+            url = _with_defaults(servers[0]["url"], servers[0].get("variables", {}))
             if "://" in (url := urljoin(self._url, url) if self._url else url):
                 return str(url).rstrip("/")
         raise Unusable("the document does not give its server's whole URL. Give --server")
+
+
+def _slashes_allowed(existing: Json | None, path: str) -> list[str]:
+    """The variables that an earlier run let hold one."""
+    rest = members(existing and existing["rest"])
+    fields = items(rest.get("fields")) if rest.get("path") == path else []
+    return [each.get("name", each["field"]) for each in fields if each.get("slashes") == "encoded"]
+
+
+def _with_defaults(template: str, variables: Json) -> str:
+    url = ""
+    for number, piece in enumerate(re.split(r"\{([^{}]*)\}", template[: MAX_URL_LENGTH + 1])):
+        url += text(variables[piece]["default"]) if number % 2 else piece
+        if max(len(url), len(template)) > MAX_URL_LENGTH:
+            raise Unusable(f"its server's URL is longer than {MAX_URL_LENGTH:,} characters")
+    return url
 
 
 def _refuse(error: ValidationError, rest: Json) -> NoReturn:
