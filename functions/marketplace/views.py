@@ -61,6 +61,7 @@ class ToolSummary(View):
             "avg_latency_ms": health.average_latency_ms,
             "created_at": ids.made_ms(listing.id),
             "has_endpoint_secret": listing.sealed_secret is not None,
+            "is_private": listing.shared_with is not None,
             "visibility": _visibility(listing),
             "executor": listing.executor_kind,
             "auth": [each.model_dump() for each in listing.auth or []],
@@ -70,6 +71,7 @@ class ToolSummary(View):
 
 
 class Tool(ToolSummary):
+    is_private: bool
     input_schema: JsonText
     output_schema: JsonText
     examples: JsonText

@@ -23,6 +23,21 @@ def test_a_budget_stops_its_agent_until_the_cap_is_raised(buyer, as_buyer, name)
     assert as_buyer("budgets", "set", "Research", "--tools", "all").fields()["Tools"] == "all"
 
 
+def test_a_budget_asks_first_by_class_and_by_tool(buyer, as_buyer, seller, tool, name):
+    expect(seller.patch(tool, {"action_class": "writes"}), 200)
+    change = ("budgets", "set", buyer.budget_id)
+
+    shown = as_buyer(*change, "--approval-classes", "writes, destruction").fields()
+    assert shown["Approval classes"] == "writes, destruction"
+    as_buyer("call", name).failed(5, "approvals approve")
+    shown = as_buyer(*change, "--approval-classes", "none", "--approval-tools", name).fields()
+    assert shown["Approval tools"] == name
+    as_buyer("call", name).failed(5, "approvals approve")
+    as_buyer(*change, "--approval-tools", "none").ok()
+    as_buyer("call", name).ok()
+    as_buyer(*change, "--approval-classes", "deletes").failed(1, "'destruction'")
+
+
 def test_a_budget_is_deleted_only_when_asked_twice_and_unused(seller, as_seller):
     budget_id = as_seller("budgets", "create", "Spare", "--json").json()["id"]
     as_seller("agents", "set", seller.agent_id, "--budget", "Spare").ok()

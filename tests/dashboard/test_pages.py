@@ -1,5 +1,6 @@
 """Every page, full and empty: it loads, fits a phone, passes axe-core, and shows users' markup as text."""
 
+import json
 import re
 
 import pytest
@@ -18,6 +19,7 @@ WITHOUT_USERS_TEXT = {
     *FOR_VISITORS,
     *["/account", "/balance", "/webhooks", "/webhooks/:id", "/listings/new/tool", "/endpoints/templates"],
     "/notices",
+    "/listings/new/import",
     *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit"],
 }
 DIALOGS = {
@@ -115,6 +117,27 @@ def test_markup_in_the_catalog_stays_text(tour, showcase):
     tour.move("/tools?q=finds+a+company+size+funding+and+address+by+its+domain")
 
     tour.sees(f"Company lookup{MARK}")
+
+
+def test_every_step_of_an_import_is_sound_and_a_documents_markup_stays_text(tour, showcase):
+    field = {"name": "q", "in": "query", "schema": {"type": "string", "description": MARK}}
+    paths = {
+        "/a": {"get": {"summary": MARK, "tags": [MARK, "plain"], "parameters": [field]}},
+        f"/{MARK}": {"trace": {}},
+    }
+    schemes = {"securitySchemes": {MARK: {"type": "apiKey", "in": "header", "name": "X-Key"}}}
+    document = json.dumps({"openapi": "3.1.0", "paths": paths, "components": schemes})
+    tour.move("/listings/new/import")
+    tour.fill({"Import from": ["An OpenAPI document, pasted"]})
+    tour.submit({"Document": document, "Base URL": showcase.server.url}, "Continue")
+    tour.press("Show the operations")
+    tour.unfold("Skipped")
+    tour.submit({"GET /a": True}, "Review")
+
+    assert_sound(tour)
+    assert tour.page.locator("main img, main b").count() == 0
+    shown = [MARK[2:] in step for step in tour.front.locator(".steps > li").all_inner_texts()]
+    assert shown == [False, True, True, False, True]
 
 
 @pytest.mark.parametrize("route", ["/listings/:slug", "/endpoints/:id", "/workflows/:id"])

@@ -7,6 +7,7 @@ from toolbooth_cli.problems import Exit, Problem
 from toolbooth_cli.session import Session
 
 _CAPS = ("call", "hour", "day", "week", "month")
+_RULES = ("name", "allowed_tools", "approval_above_usd", "approval_classes", "approval_tools")
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -30,6 +31,18 @@ def _declare_rules(parser: ArgumentParser) -> None:
         type=_limit,
         metavar="USD",
         help="a dearer call needs your yes",
+    )
+    rules.add_argument(
+        "--approval-classes",
+        type=_names,
+        metavar="LIST",
+        help="so does any call of these action classes, such as writes,destruction",
+    )
+    rules.add_argument(
+        "--approval-tools",
+        type=_names,
+        metavar="LIST",
+        help="so does any call of these tools, such as acme/refund,bank/*",
     )
     rules.add_argument(
         "--tools",
@@ -80,7 +93,7 @@ def _delete(arguments: Namespace) -> None:
 
 def _rules(arguments: Namespace) -> Json:
     given = vars(arguments)
-    rules = {name: given[name] for name in ("name", "allowed_tools", "approval_above_usd") if name in given}
+    rules = {name: given[name] for name in _RULES if name in given}
     caps = {cap: given[cap] for cap in _CAPS if cap in given}
     return rules | ({"caps_usd": caps} if caps else {})
 
@@ -93,6 +106,8 @@ def _print(arguments: Namespace, budget: Json) -> None:
         "Agents": "agent_count",
         "Tools": lambda _: "all" if allowed is None else ", ".join(allowed) or "none",
         "Approval above": "approval_above_usd",
+        "Approval classes": lambda _: ", ".join(budget["approval_classes"]) or None,
+        "Approval tools": lambda _: ", ".join(budget["approval_tools"] or []) or None,
         **{f"Per {cap}": partial(_fullness, cap=cap) for cap in _CAPS},
     }
     results.fields(arguments, budget, columns)
@@ -109,5 +124,9 @@ def _limit(text: str) -> str | None:
     return None if text == "none" else options.dollars(text)
 
 
+def _names(text: str) -> list[str] | None:
+    return None if text == "none" else [each.strip() for each in text.split(",")]
+
+
 def _tools(text: str) -> list[str] | None:
-    return {"all": None, "none": []}.get(text, [each.strip() for each in text.split(",")])
+    return {"all": None, "none": []}.get(text, _names(text))

@@ -27,6 +27,7 @@ const OWNERS = [
   ["/webhooks/:id", "spending/webhooks", "detail"],
   ["/listings", "selling/listings", "list"],
   ["/listings/new/tool", "selling/listing-form", "create", "column"],
+  ["/listings/new/import", "selling/importing/page", "importing", "column"],
   ["/listings/:slug", "selling/listings", "detail"],
   ["/listings/:slug/edit", "selling/listing-form", "edit", "column"],
   ["/earnings", "selling/earnings", "earnings"],

@@ -42,6 +42,20 @@ export function pretty(text, spell = (token) => token) {
   return written;
 }
 
+/** The text of each item of a list, in one pass. */
+export function elements(text) {
+  const found = [];
+  let depth = 0;
+  let start;
+  for (const { 0: token, index } of text.matchAll(TOKEN)) {
+    const ends = depth === 1 && (token === "," || CLOSES.has(token));
+    if (ends) found.push(text.slice(start, index).trim());
+    if (ends || depth === 0) start = index + 1;
+    depth += OPENS.has(token) - CLOSES.has(token);
+  }
+  return found.filter(Boolean);
+}
+
 /** The text of the value at a path of keys and indexes, or undefined if there is none. */
 export function member(text, step, ...rest) {
   if (step === undefined || text === undefined) return text;

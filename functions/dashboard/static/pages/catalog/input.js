@@ -8,15 +8,15 @@ import { switcher } from "../../ui/page.js";
 
 const SHORT_TEXT = 200;
 
-/** A field named `input`, whose value is JSON text. `tool` is a reply of the API. */
-export function toolInput(tool) {
-  const example = exampleOf(tool);
+/** A field named `input`, whose value is JSON text. `tool` is a reply of the API, or was parsed from `source`. */
+export function toolInput(tool, source = exact(tool)) {
+  const example = exampleOf(tool, source);
   const properties = Object.entries(tool.input_schema.properties ?? {});
   const raw = json("input", "Input, as JSON", { value: example ?? "{}", rows: 8 });
   if (!properties.length) return raw;
   const required = tool.input_schema.required ?? [];
   const fields = properties.map(([name, schema]) => {
-    const schemaText = exact(tool, "input_schema", "properties", name);
+    const schemaText = member(source, "input_schema", "properties", name);
     return fieldFor(name, schemaText, schema, member(example, name), !required.includes(name));
   });
   const made = group("input", fields);
@@ -48,11 +48,11 @@ export function withinInput(error) {
 }
 
 /** A listing's examples are inputs, or pairs of an input and its output. */
-function exampleOf(tool) {
+function exampleOf(tool, source) {
   const first = tool.examples?.[0];
   if (first == null) return undefined;
   const isPair = typeof first === "object" && "input" in first && "output" in first;
-  return isPair ? exact(tool, "examples", 0, "input") : exact(tool, "examples", 0);
+  return isPair ? member(source, "examples", 0, "input") : member(source, "examples", 0);
 }
 
 function fieldFor(name, schemaText, schema, example, omit) {

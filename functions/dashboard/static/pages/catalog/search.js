@@ -4,16 +4,23 @@ import { get } from "../../lib/api.js";
 import { count, percent } from "../../lib/format.js";
 import { usd } from "../../lib/money.js";
 import { remember } from "../../lib/navigation.js";
+import { session } from "../../lib/session.js";
 import { explained, link } from "../../ui/buttons.js";
 import { fill, h } from "../../ui/dom.js";
-import { empty, header, notice } from "../../ui/page.js";
+import { badge, empty, header, notice } from "../../ui/page.js";
 
 const SHOWN = 30;
 const TYPING_PAUSE_MS = 200;
 
 export const refOf = (tool) => `${tool.owner_username}/${tool.slug}`;
 
-export const priceOf = (tool) => (tool.price_credits_per_call ? usd(tool.price_usd) : "Free");
+export const priceOf = (tool) =>
+  tool.price_credits_per_call ? `${tool.price_is_maximum ? "up to " : ""}${usd(tool.price_usd)}` : "Free";
+
+/** The mark of a tool that not everyone can see. */
+export const privacyOf = (tool) =>
+  tool.is_private &&
+  badge("private", tool.owner_username === session.account?.username ? "Private" : "Shared with you");
 
 /** A box that shows what `draw` makes of the tools that fit it. Only the latest search counts. */
 export function searchBox(attributes, limit, results, draw) {
@@ -57,7 +64,7 @@ function card(tool) {
   return link(
     `/tools/${refOf(tool)}`,
     { class: "card" },
-    h("div.spread", h("h2", tool.name), h("strong", priceOf(tool))),
+    h("div.spread", h("div.title", h("h2", tool.name), privacyOf(tool)), h("strong", priceOf(tool))),
     h("p.muted.clamp", tool.description),
     h("div.spread.detail.foot", h("code", refOf(tool)), health && h("span", health)),
   );

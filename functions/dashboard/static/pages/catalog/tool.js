@@ -1,7 +1,7 @@
 // A tool's public page.
 
 import { asAgent, exact, get, post } from "../../lib/api.js";
-import { count, duration, percent } from "../../lib/format.js";
+import { count, duration, percent, words } from "../../lib/format.js";
 import { here, refreshShell, withQuery } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
 import { linkButton } from "../../ui/buttons.js";
@@ -12,7 +12,7 @@ import { figures, header, section } from "../../ui/page.js";
 import { agentField, allAgents } from "../owned.js";
 import { toolInput, withinInput } from "./input.js";
 import { outcome } from "./outcome.js";
-import { priceOf, refOf } from "./search.js";
+import { priceOf, privacyOf, refOf } from "./search.js";
 import { toolSnippets } from "./snippets.js";
 
 const REMEDIES = {
@@ -29,7 +29,7 @@ const REMEDIES = {
 export const remedy = (error) => REMEDIES[error.code] && linkButton(...REMEDIES[error.code], "small");
 
 export const healthFigures = (tool) => [
-  ["Price", priceOf(tool), "for each call"],
+  ["Price", priceOf(tool), tool.price_is_maximum ? "a call costs what it uses" : "for each call"],
   [
     "Success rate",
     percent(tool.success_rate),
@@ -57,7 +57,12 @@ export async function tool({ username, slug, signal }) {
   return [
     header(found.name, {
       back: ["/tools", "Catalog"],
-      about: [h("code", refOf(found)), found.category && ` · ${found.category}`],
+      about: [
+        h("code", refOf(found)),
+        [found.category, found.action_class && words(found.action_class)].map((each) => each && ` · ${each}`),
+        " ",
+        privacyOf(found),
+      ],
       status: found.status !== "active" && found.status,
       actions: found.endpoint_url && linkButton(`/listings/${found.slug}`, "Manage"),
     }),

@@ -4,13 +4,15 @@ import { get, post } from "../../lib/api.js";
 import { duration } from "../../lib/format.js";
 import { micros, usd } from "../../lib/money.js";
 import { button } from "../../ui/buttons.js";
-import { formDialog } from "../../ui/dialog.js";
+import { codeBlock } from "../../ui/code.js";
+import { dialog, formDialog } from "../../ui/dialog.js";
+import { h } from "../../ui/dom.js";
 import { dollars, text } from "../../ui/fields.js";
 import { badge, empty, figures, header, section, total, twoLines, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
 
 const SALES = [
-  ["Tool", (sale) => twoLines([sale.tool, " ", sale.test && badge("test")], sale.error)],
+  ["Tool", (sale) => [twoLines([sale.tool, " ", sale.test && badge("test")], sale.error), failedReply(sale)]],
   ["Status", (sale) => badge(sale.status)],
   ["Charged", (sale) => usd(sale.charged_usd), "number"],
   ["Earned", (sale) => usd(sale.earned_usd), "number"],
@@ -51,6 +53,12 @@ export async function earnings() {
     payouts && section("Payouts", {}, payouts),
     section("Calls of your tools", {}, sales),
   ];
+}
+
+function failedReply({ tool, reply }) {
+  const about = h("p.muted", "Only you can see this.");
+  const show = () => dialog(`What ${tool} answered`, about, codeBlock("The start of its reply", reply));
+  return reply && button("See its reply", show, "small");
 }
 
 function request(payable) {

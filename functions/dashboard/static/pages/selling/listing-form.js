@@ -1,18 +1,24 @@
 // Listing a tool, and editing one.
 
 import { exact, get, patch, post } from "../../lib/api.js";
-import { slugOf } from "../../lib/format.js";
+import { slugOf, words } from "../../lib/format.js";
 import { CREDIT } from "../../lib/money.js";
 import { go } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
 import { linkButton } from "../../ui/buttons.js";
-import { dollars, json, number, storedSecret, text } from "../../ui/fields.js";
+import { checkbox, dollars, json, number, select, storedSecret, text } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { folded, row, titled } from "../../ui/groups.js";
 import { header } from "../../ui/page.js";
+import { CLASSES } from "../spending/policy.js";
+import { audienceField } from "./audience.js";
 import { ownPath } from "./listings.js";
 
 const FIRST_SCHEMA = '{"type": "object", "properties": {"text": {"type": "string"}}, "required": ["text"]}';
+const ACTIONS = [
+  [null, "Not said"],
+  ...Object.entries(CLASSES).map(([name, meaning]) => [name, `${words(name)}: ${meaning.toLowerCase()}`]),
+];
 
 export function create() {
   const send = async (values) =>
@@ -30,7 +36,9 @@ export async function edit({ slug }) {
   const tool = await get(ownPath(slug));
   const page = `/listings/${slug}`;
   const send = async (values) => {
-    await patch(ownPath(slug), values);
+    // A form that was left open must not reopen a tool that has been made private since.
+    const isAsShown = JSON.stringify(values.visibility) === JSON.stringify(tool.visibility);
+    await patch(ownPath(slug), { ...values, visibility: isAsShown ? undefined : values.visibility });
     await go(page);
   };
   return [
@@ -42,7 +50,9 @@ export async function edit({ slug }) {
   ];
 }
 
+/** What has no field here, such as an imported tool's request, key and fixed values, is not sent and so stays. */
 function fields(tool) {
+  const isImported = tool && tool.executor !== "provider";
   const name = text("name", "Name", { value: tool?.name, autofocus: !tool });
   const stored = (field) => tool && exact(tool, field);
   // The API shows the timeouts in force. Sending one back would fix what is now only a default.
@@ -63,18 +73,28 @@ function fields(tool) {
       }),
       text("category", "Category", { value: tool?.category, optional: true }),
     ),
+    checkbox("price_is_maximum", "The price is a maximum", {
+      value: tool?.price_is_maximum,
+      hint: "Your reply gives the real charge in the header X-Toolbooth-Charge-Usd, and the rest is released.",
+    }),
+    audienceField("Who can see it", { value: tool?.visibility ?? "public", hasKey: tool?.auth.length > 0 }),
+    select("action_class", "What a call does", ACTIONS, {
+      value: tool?.action_class,
+      hint: "A caller's budget can ask for approval by this.",
+    }),
     titled(
       "Your endpoint",
       text("endpoint_url", "Endpoint URL", {
         value: tool?.endpoint_url,
         code: true,
         placeholder: "https://",
-        hint: "Each call is a POST of its input to this URL.",
+        hint: isImported ? importedHint(tool) : "Each call is a POST of its input to this URL.",
       }),
-      storedSecret("endpoint_secret", "Signing secret", {
-        stored: tool?.has_endpoint_secret,
-        hint: "Any long random text. Requests are signed with it, so that your endpoint can refuse others.",
-      }),
+      !isImported &&
+        storedSecret("endpoint_secret", "Signing secret", {
+          stored: tool?.has_endpoint_secret,
+          hint: "Any long random text. Requests are signed with it, so that your endpoint can refuse others.",
+        }),
       json("input_schema", "Input schema", {
         value: stored("input_schema") ?? FIRST_SCHEMA,
         hint: "JSON Schema. Input that does not fit never reaches you.",
@@ -95,6 +115,11 @@ function fields(tool) {
       ),
     ),
   ];
+}
+
+function importedHint({ rest, mcp_tool }) {
+  const call = rest ? `is ${rest.method} ${rest.path} under this URL` : `runs ${mcp_tool} on this MCP server`;
+  return `Each call ${call}. To change that, its key or its fixed fields, import it again.`;
 }
 
 /** It follows the name until it is typed in. */

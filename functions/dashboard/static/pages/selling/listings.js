@@ -1,21 +1,21 @@
 // A provider's own tools: testing one, and putting it live.
 
-import { get, patch, post, remove } from "../../lib/api.js";
-import { percent } from "../../lib/format.js";
+import { exact, get, patch, post, remove } from "../../lib/api.js";
+import { percent, words } from "../../lib/format.js";
 import { usd } from "../../lib/money.js";
 import { go } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
 import { button, changed, link, linkButton } from "../../ui/buttons.js";
-import { codeBlock } from "../../ui/code.js";
 import { confirmButton } from "../../ui/dialog.js";
-import { fill, h } from "../../ui/dom.js";
-import { form } from "../../ui/form.js";
+import { h } from "../../ui/dom.js";
 import { badge, empty, facts, figures, header, notice, section, twoLines } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
-import { toolInput, withinInput } from "../catalog/input.js";
-import { outcome } from "../catalog/outcome.js";
+import { toolInput } from "../catalog/input.js";
 import { priceOf, refOf } from "../catalog/search.js";
 import { healthFigures } from "../catalog/tool.js";
+import { allCredentials, byId } from "../owned.js";
+import { audienceOf } from "./audience.js";
+import { trial } from "./trial.js";
 
 const STANDING = {
   draft: ["info", "Only you can see this tool. Test it below, and publish it when it answers well."],
@@ -28,6 +28,8 @@ export async function list() {
   const columns = [
     ["Tool", (tool) => twoLines(link(`/listings/${tool.slug}`, tool.name), refOf(tool))],
     ["Status", (tool) => badge(tool.status)],
+    ["Audience", audienceOf],
+    ["Action", (tool) => tool.action_class && words(tool.action_class)],
     ["Price", priceOf, "number"],
     ["Calls", (tool) => tool.total_calls.toLocaleString("en"), "number"],
     ["Success", (tool) => percent(tool.success_rate), "number"],
@@ -35,12 +37,15 @@ export async function list() {
   ];
   const nothing = empty(
     "No tools yet",
-    "A tool is an HTTPS endpoint that takes JSON and gives JSON. You can test it before anyone sees it.",
+    "Import an API or an MCP server, or list an endpoint of your own. You can test it before anyone sees it.",
   );
   return [
     header("Your tools", {
       about: "You set the price, and earn on each call.",
-      actions: linkButton("/listings/new/tool", "List a tool", "primary"),
+      actions: [
+        linkButton("/listings/new/import", "Import an API"),
+        linkButton("/listings/new/tool", "List a tool", "primary"),
+      ],
     }),
     await pagedTable({ path: "/api/tools", name: "tools", columns, empty: nothing }),
   ];
@@ -49,6 +54,7 @@ export async function list() {
 export async function detail({ slug, signal }) {
   const path = ownPath(slug);
   const tool = await get(path);
+  const credentials = tool.auth.length ? await allCredentials() : [];
   const setStatus = (status, done) => () => changed(patch(path, { status }), done);
   const deletion = {
     about: "Calls under way still finish, and are paid.",
@@ -62,8 +68,7 @@ export async function detail({ slug, signal }) {
       actions: [
         confirmButton("Delete", `Delete ${tool.name}?`, deletion, ""),
         linkButton(`/listings/${slug}/edit`, "Edit"),
-        tool.status === "draft" &&
-          button("Publish", setStatus("active", "Published to the catalog"), "primary"),
+        tool.status === "draft" && button("Publish", setStatus("active", "Published"), "primary"),
         tool.status === "active" && button("Unpublish", setStatus("draft", "Back to a draft")),
       ],
     }),
@@ -71,43 +76,34 @@ export async function detail({ slug, signal }) {
     figures(...healthFigures(tool), ["Earned", usd(tool.earned_usd), "after the platform's fee"]),
     facts({
       "Its page": link(`/tools/${refOf(tool)}`, refOf(tool)),
+      Audience: Array.isArray(tool.visibility) ? `You and ${tool.visibility.join(", ")}` : audienceOf(tool),
+      Action: tool.action_class && words(tool.action_class),
       Endpoint: h("code", tool.endpoint_url),
-      Requests: tool.has_endpoint_secret ? "Signed with your secret" : "Carry a vendor token only",
+      ...wiring(tool, credentials),
     }),
-    trial(tool, path, signal),
+    testing(tool, path, signal),
   ];
 }
 
-function trial(tool, path, signal) {
-  const result = h("div.stack");
-  const exchange = h(
-    "div.stack",
-    empty("No test yet", "The request that your endpoint gets, and its reply, will appear here."),
-  );
-  async function send({ input }) {
-    const tried = await post(`${path}/test`, input).catch(withinInput);
-    const { request, response } = tried;
-    fill(result, outcome(tried, signal));
-    fill(
-      exchange,
-      h("div.unwrapped", codeBlock("Request", head(`POST ${request.url}`, request.headers))),
-      codeBlock("Request's body", request.body), // Not indented: the signature is of these very bytes.
-      response
-        ? codeBlock("Reply", `${head(`HTTP ${response.status}`, response.headers)}\n\n${response.body}`)
-        : notice("warn", "No reply came from your endpoint."),
-    );
-  }
+/** How its calls are made. */
+function wiring(tool, credentials) {
+  if (tool.executor === "provider")
+    return { Requests: tool.has_endpoint_secret ? "Signed with your secret" : "Carry a vendor token only" };
+  const keys = tool.auth.map((each) => byId(credentials, each.credential_id)?.name ?? "One that was deleted");
+  return {
+    Operation: tool.rest && h("code", `${tool.rest.method} ${tool.rest.path}`),
+    "MCP tool": tool.mcp_tool && h("code", tool.mcp_tool),
+    Key: keys.length ? link("/credentials", keys.join(", ")) : "None",
+    "Fixed fields": tool.fixed && h("code", exact(tool, "fixed")),
+  };
+}
+
+function testing(tool, path, signal) {
+  const { form, result, exchange } = trial(toolInput(tool), (input) => post(`${path}/test`, input), signal);
+  exchange.append(empty("No test yet", "The request that your endpoint gets, and its reply, will appear here."));
   return h(
     "div.split",
-    section(
-      "Test it",
-      { about: "A real call to your endpoint, free of charge." },
-      form({ fields: [toolInput(tool)], submit: "Send a test", send }),
-      result,
-    ),
+    section("Test it", { about: "A real call to your endpoint, free of charge." }, form, result),
     section("On the wire", { about: "What was sent and received." }, exchange),
   );
 }
-
-const head = (first, headers) =>
-  [first, ...Object.entries(headers).map(([name, value]) => `${name}: ${value}`)].join("\n");

@@ -1,7 +1,7 @@
 // Budgets, and how full each cap is.
 
 import { patch, post, remove } from "../../lib/api.js";
-import { count, fromNow } from "../../lib/format.js";
+import { count, fromNow, words } from "../../lib/format.js";
 import { micros, permille, usd } from "../../lib/money.js";
 import { button } from "../../ui/buttons.js";
 import { meter } from "../../ui/chart.js";
@@ -12,6 +12,7 @@ import { group, row, toggled } from "../../ui/groups.js";
 import { facts, header, total } from "../../ui/page.js";
 import { toolPicker } from "../catalog/picker.js";
 import { allBudgets, allWorkflows, choices } from "../owned.js";
+import { CLASSES } from "./policy.js";
 
 const WINDOWS = { hour: "This hour", day: "Today", week: "This week", month: "This month" };
 
@@ -44,8 +45,13 @@ function gauge({ name, caps_usd, spent_usd }, window, title) {
   );
 }
 
+function asksFirst({ approval_above_usd, approval_classes, approval_tools }) {
+  const dear = approval_above_usd ? [`Above ${usd(approval_above_usd)}`] : [];
+  return [...dear, ...approval_classes.map(words), ...(approval_tools ?? [])].join(", ") || "Never";
+}
+
 function card(budget, index) {
-  const { id, name, caps_usd, allowed_tools, allowed_workflows, approval_above_usd, agent_count } = budget;
+  const { id, name, caps_usd, allowed_tools, allowed_workflows, agent_count } = budget;
   const title = (window) => [
     WINDOWS[window],
     caps_usd[window] && h("span.detail", ` · resets ${fromNow(budget.resets_at[window])}`),
@@ -71,7 +77,7 @@ function card(budget, index) {
       "div.foot",
       facts({
         "Each call": caps_usd.call ? `Up to ${usd(caps_usd.call)}` : "No cap",
-        "Asks first": approval_above_usd ? `Above ${usd(approval_above_usd)}` : "Never",
+        "Asks first": asksFirst(budget),
         Workflows: allowed_workflows && `Only ${allowed_workflows.length}`,
         Tools: allowed_tools ? allowed_tools.join(", ") || "None" : "All",
       }),
@@ -96,6 +102,15 @@ async function edit(budget) {
     value: budget?.allowed_tools,
     hint: "Type username/* for all of one provider's.",
   });
+  const classes = Object.entries(CLASSES).map(([name, meaning]) => [name, words(name), meaning]);
+  const askingClasses = checkboxes("approval_classes", "Actions that ask first", classes, {
+    value: budget?.approval_classes,
+    hint: "At any price, by a tool or through the proxy. A tool's seller says what it does, or may not say.",
+  });
+  const askingTools = toolPicker("approval_tools", "Tools that ask first", {
+    value: budget?.approval_tools,
+    hint: "At any price. Type username/* for all of one provider's.",
+  });
   const flows = checkboxes("allowed_workflows", "Workflows", choices(workflows), {
     value: budget?.allowed_workflows ?? [],
     hint: "An agent that wants another asks you first.",
@@ -109,6 +124,8 @@ async function edit(budget) {
         optional: true,
         hint: "A call that costs more waits for your yes. With 0, every paid call does.",
       }),
+      toggled("Ask me first for some actions", askingClasses, { on: budget?.approval_classes.length > 0 }),
+      toggled("Ask me first for some tools", askingTools, { on: budget?.approval_tools?.length > 0 }),
       toggled("Allow only some tools", tools, { on: budget?.allowed_tools != null }),
       toggled("Allow only some workflows", flows, { on: budget?.allowed_workflows != null }),
     ],
