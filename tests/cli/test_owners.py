@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support.clients import expect
+from tests.support.clients import expect, ref
 from tests.support.commands import acting_as, toolbooth
 
 
@@ -23,8 +23,8 @@ def test_a_budget_stops_its_agent_until_the_cap_is_raised(buyer, as_buyer, name)
     assert as_buyer("budgets", "set", "Research", "--tools", "all").fields()["Tools"] == "all"
 
 
-def test_a_budget_asks_first_by_class_and_by_tool(buyer, as_buyer, seller, tool, name):
-    expect(seller.patch(tool, {"action_class": "writes"}), 200)
+def test_a_budget_asks_first_by_class_and_by_tool(buyer, as_buyer, seller, provider):
+    name = ref(seller.list_tool(provider.url, action_class="writes"))
     change = ("budgets", "set", buyer.budget_id)
 
     shown = as_buyer(*change, "--approval-classes", "writes, destruction").fields()

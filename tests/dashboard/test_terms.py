@@ -93,4 +93,4 @@ def test_seller_reads_the_start_of_a_failed_reply(app, seller, buyer, provider, 
 
     app.press("See its reply")
 
-    assert app.code("The start of its reply") == "<b>Traceback</b>: the kiln is cold"
+    assert app.code("The start of its reply") == "HTTP 500 <b>Traceback</b>: the kiln is cold"

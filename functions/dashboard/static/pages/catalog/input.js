@@ -8,7 +8,7 @@ import { switcher } from "../../ui/page.js";
 
 const SHORT_TEXT = 200;
 
-/** A field named `input`, whose value is JSON text. `tool` is a reply of the API, or was parsed from `source`. */
+/** A field named `input`, whose value is JSON text. `tool` is a reply of the API, or `source` parsed. */
 export function toolInput(tool, source = exact(tool)) {
   const example = exampleOf(tool, source);
   const properties = Object.entries(tool.input_schema.properties ?? {});

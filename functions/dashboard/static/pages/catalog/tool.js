@@ -59,7 +59,8 @@ export async function tool({ username, slug, signal }) {
       back: ["/tools", "Catalog"],
       about: [
         h("code", refOf(found)),
-        [found.category, found.action_class && words(found.action_class)].map((each) => each && ` · ${each}`),
+        found.category && ` · ${found.category}`,
+        found.action_class && ` · ${words(found.action_class)}`,
         " ",
         privacyOf(found),
       ],

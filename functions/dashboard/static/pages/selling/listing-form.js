@@ -50,7 +50,7 @@ export async function edit({ slug }) {
   ];
 }
 
-/** What has no field here, such as an imported tool's request, key and fixed values, is not sent and so stays. */
+/** An imported tool's request, key and fixed values have no field here. They are not sent, and so stay. */
 function fields(tool) {
   const isImported = tool && tool.executor !== "provider";
   const name = text("name", "Name", { value: tool?.name, autofocus: !tool });
@@ -75,7 +75,7 @@ function fields(tool) {
     ),
     checkbox("price_is_maximum", "The price is a maximum", {
       value: tool?.price_is_maximum,
-      hint: "Your reply gives the real charge in the header X-Toolbooth-Charge-Usd, and the rest is released.",
+      hint: "Your reply gives the real charge in the header X-Toolbooth-Charge-Usd.",
     }),
     audienceField("Who can see it", { value: tool?.visibility ?? "public", hasKey: tool?.auth.length > 0 }),
     select("action_class", "What a call does", ACTIONS, {

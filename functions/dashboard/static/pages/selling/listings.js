@@ -100,7 +100,9 @@ function wiring(tool, credentials) {
 
 function testing(tool, path, signal) {
   const { form, result, exchange } = trial(toolInput(tool), (input) => post(`${path}/test`, input), signal);
-  exchange.append(empty("No test yet", "The request that your endpoint gets, and its reply, will appear here."));
+  exchange.append(
+    empty("No test yet", "The request that your endpoint gets, and its reply, will appear here."),
+  );
   return h(
     "div.split",
     section("Test it", { about: "A real call to your endpoint, free of charge." }, form, result),

@@ -2,7 +2,7 @@
 
 import { h } from "../../ui/dom.js";
 
-/** `part` is shown and read while `chooser` has one of `values`. While it is hidden, it keeps what was typed. */
+/** `part` is shown and read while `chooser` has one of `values`. Hidden, it keeps what was typed. */
 export function onlyIf(chooser, values, part) {
   const node = h("div", part.node);
   const update = () => (node.hidden = !values.includes(chooser.read([])));

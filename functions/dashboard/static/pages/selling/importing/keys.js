@@ -19,8 +19,8 @@ const PLACES = [
 ];
 
 /**
- * It gives a function that makes a source's form. `send` gets a function that saves any new secrets, and gives
- * the import's `credentials`. A scheme that is read again has the fields that it had, with what was typed.
+ * It gives a function that makes a source's form. `send` gets a function that saves any new secrets, and
+ * gives the import's `credentials`. A scheme that is read again keeps its fields, with what was typed.
  */
 export function keyForms(credentials, send) {
   const known = new Map();
@@ -51,11 +51,14 @@ export function keyForms(credentials, send) {
 function keyField(fieldName, { title, origin, schemes }, schemeName, credentials) {
   const scheme = schemes[schemeName];
   const saved = choices(credentials.filter((each) => each.origin === origin));
-  const which = select("id", scheme ? `Key for ${schemeName}` : "Key", [[null, "None"], ...saved, [NEW, "A new one"]], {
+  const label = scheme ? `Key for ${schemeName}` : "Key";
+  const which = select("id", label, [[null, "None"], ...saved, [NEW, "A new one"]], {
     hint: scheme && described(scheme),
   });
   const places = scheme ? [[undefined, "The document says"], ...PLACES] : PLACES;
-  const place = select("type", "Send it as", places);
+  const place = select("type", "Send it as", places, {
+    hint: scheme?.token_url && "By the document, the key is an access token. If it is a client, say so here.",
+  });
   const placeName = text("name", "Name of the header or parameter", { code: true });
   const plain = password("plain", "Secret", { untrimmed: false, hint: "For Basic, type user:password." });
   const notOAuth = places.map(([type]) => type).filter((type) => type !== "oauth2");

@@ -41,7 +41,7 @@ export function reasons(title, items, { open }) {
   );
 }
 
-/** A bar that is shown `during` some work, which gets a function for reporting how many are done, of how many. */
+/** A bar shown `during` some work. The work gets a function to say how many are done, of how many. */
 export function progress(verb) {
   const node = h("div", { hidden: true });
   function report(done, total) {

@@ -35,7 +35,9 @@ export async function survey(choices, report, signal) {
   const offered = new Set([...plan.tools, ...plan.skipped].map((each) => each.slug));
   const servers = new Set(plan.tools.map((each) => each.draft.endpoint_url));
   const isFromHere = (tool) =>
-    tool.executor !== "provider" && servers.has(tool.endpoint_url) && tool.slug.startsWith(choices.prefix ?? "");
+    tool.executor !== "provider" &&
+    servers.has(tool.endpoint_url) &&
+    tool.slug.startsWith(choices.prefix ?? "");
   return { ...plan, gone: own.filter((tool) => isFromHere(tool) && !offered.has(tool.slug)) };
 }
 
@@ -48,7 +50,8 @@ export async function propose({ keepsAudiences, ...choices }, ticked, report, si
   for (const [visibility, batch] of batches) {
     const before = plan.tools.length + plan.skipped.length;
     const only = batch.map((tool) => tool.slug);
-    const part = await pages({ ...choices, visibility, only }, (done) => report(before + done, ticked.length), signal);
+    const reportPart = (done) => report(before + done, ticked.length);
+    const part = await pages({ ...choices, visibility, only }, reportPart, signal);
     plan.tools.push(...part.tools);
     plan.skipped.push(...part.skipped);
   }
@@ -76,7 +79,8 @@ function requireFixed({ fixed }, { tools }) {
   const fixes = ({ draft: { fixed = {}, rest } }, name) =>
     Object.hasOwn(fixed, name) ||
     rest?.fields?.some((each) => each.name === name && Object.hasOwn(fixed, each.field));
-  const unmet = Object.keys(JSON.parse(fixed?.text ?? "{}")).find((name) => !tools.some((tool) => fixes(tool, name)));
-  if (unmet !== undefined)
-    throw new Refusal(400, { error: `No operation has a field ${unmet} that takes that value. Check the fixed fields.` });
+  for (const name of Object.keys(JSON.parse(fixed?.text ?? "{}"))) {
+    const error = `No operation has a field ${name} that takes that value. Check the fixed fields.`;
+    if (!tools.some((tool) => fixes(tool, name))) throw new Refusal(400, { error });
+  }
 }

@@ -18,11 +18,14 @@ import { rehearsal } from "./rehearsal.js";
 
 const AT_ONCE = 4;
 
+const notesOf = (tool) => tool.notes.map((note) => h("div", sentence(note)));
+const price = ({ draft }) => priceOf({ ...draft, price_usd: fromCredits(draft.price_credits_per_call) });
+
 const COLUMNS = [
-  ["Tool", (tool) => twoLines(tool.slug, [tool.operation, tool.notes.map((note) => h("div", sentence(note)))])],
+  ["Tool", (tool) => twoLines(tool.slug, [tool.operation, notesOf(tool)])],
   ["Change", (tool) => (tool.state === "new" ? "New" : `Its ${changesOf(tool)}`)],
   ["Audience", ({ draft }) => twoLines(audienceOf(draft), draft.auth && "Uses your key")],
-  ["Price", ({ draft }) => priceOf({ ...draft, price_usd: fromCredits(draft.price_credits_per_call) }), "number"],
+  ["Price", price, "number"],
 ];
 
 /** `undisturbed` runs the publishing, which gives it the slugs that are done. */

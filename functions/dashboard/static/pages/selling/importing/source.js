@@ -14,10 +14,11 @@ const KINDS = [
 const DOCUMENTS = ["url", "document"];
 const FORMATS = "Swagger 2, OpenAPI 3.0 or OpenAPI 3.1, in JSON or YAML.";
 
-/** `send` gets a function that gives the source: its `choices` for the API, `title`, `origin` and `schemes`. */
+/** `send` gets a function that gives the source's `choices`, `title`, `origin` and `schemes`. */
 export function sourceForm(send) {
   const kind = select("kind", "Import from", KINDS);
-  const address = (name, label, options) => text(name, label, { code: true, placeholder: "https://", ...options });
+  const address = (name, label, options) =>
+    text(name, label, { code: true, placeholder: "https://", ...options });
   const pasted = text("document", "Document", { rows: 10, code: true, untrimmed: true, hint: FORMATS });
   const server = address("server", "Base URL", { omit: true, hint: "Where calls go, if not where it says." });
   const slashes = lines("slashes", "Path variables that may hold a slash", {
@@ -32,12 +33,12 @@ export function sourceForm(send) {
     onlyIf(kind, DOCUMENTS, server),
     folded(
       "Slugs and fixed fields",
-      text("prefix", "Prefix", { omit: true, code: true, hint: "A lower-case word to put before every slug." }),
+      text("prefix", "Prefix", { omit: true, code: true, hint: "A lower-case word before every slug." }),
       checkbox("replace", "Take over slugs that I use for something else"),
       json("fixed", "Fixed fields", {
         omit: true,
         placeholder: '{"owner": "acme"}',
-        hint: "Callers cannot see or set these. Null sends nothing. Replies may show a value, so use no secret.",
+        hint: "Callers cannot set these. Null sends nothing. Replies may show a value, so use no secret.",
       }),
       onlyIf(kind, DOCUMENTS, slashes),
     ),
@@ -47,7 +48,8 @@ export function sourceForm(send) {
 }
 
 async function ofDocument(choices) {
-  const { title, total, origins, schemes } = await post("/api/imports", { ...choices, limit: 1 }).catch(withLine);
+  const first = await post("/api/imports", { ...choices, limit: 1 }).catch(withLine);
+  const { title, total, origins, schemes } = first;
   if (!total) throw refusal(choices.url ? "url" : "document", "The document has no operations.");
   if (!origins.length) throw refusal("server", "The document does not say where its API is. Fill this in.");
   return { choices, title: title || origins[0], origin: origins[0], schemes };

@@ -47,9 +47,12 @@ export function termsForm(ticks, send) {
     dollars("price_usd", "Price for each call", {
       unit: CREDIT,
       omit: true,
-      hint: "If it is blank, a listed tool keeps its price, and a new private one is free. Any other needs one.",
+      hint: "If blank, a listed tool keeps its price, and a new private one is free. Any other needs one.",
     }),
-    repeated("exceptions", "Exceptions", { noun: "Exception", makers: { "+ Price one differently": exception } }),
+    repeated("exceptions", "Exceptions", {
+      noun: "Exception",
+      makers: { "+ Price one differently": exception },
+    }),
     audienceField("Who can see them", { value: "private" }),
     keeps,
   ];

@@ -33,10 +33,10 @@ export function tickList(onChange) {
         },
         "small",
       );
-    const actions = h("div.actions", setAll("Tick all that match", true), setAll("Untick them", false), summary);
+    const actions = [setAll("Tick all that match", true), setAll("Untick them", false), summary];
     fill(
       node,
-      tools.length ? [filters.node, actions, rows] : empty("Nothing here can be listed"),
+      tools.length ? [filters.node, h("div.actions", actions), rows] : empty("Nothing here can be listed"),
       reasons("Skipped", skipped, { open: !tools.length }),
       gone.length > 0 && noLongerOffered(gone),
     );
@@ -64,8 +64,8 @@ export function tickList(onChange) {
 
   function entry(tool) {
     const changes = tool.state === "changed" && `Changes its ${changesOf(tool)}`;
-    const remarks = [`${tool.draft.name} · ${tool.slug}`, ...[changes, ...tool.notes].filter(Boolean).map(sentence)];
-    const hint = remarks.map((remark) => h("span", remark));
+    const remarks = [changes, ...tool.notes].filter(Boolean).map(sentence);
+    const hint = [`${tool.draft.name} · ${tool.slug}`, ...remarks].map((line) => h("span", line));
     const box = checkbox(tool.slug, tool.operation, { value: isTicked(tool), hint });
     box.control.addEventListener("change", () => decide([tool], box.read()));
     return h("li.spread", box.node, badge(...BADGES[tool.state]));
@@ -83,14 +83,14 @@ export function tickList(onChange) {
 }
 
 function filtersFor(tools, isTicked) {
-  const among = (name, label, values, named = (value) => value) => {
-    const sorted = [...new Set(values)].sort();
-    return sorted.length > 1 && select(name, label, [[undefined, "Any"], ...sorted.map((each) => [each, named(each)])]);
+  const among = (name, label, valuesOf, named = (value) => value) => {
+    const choices = [...new Set(tools.flatMap(valuesOf))].sort().map((each) => [each, named(each)]);
+    return choices.length > 0 && select(name, label, [[undefined, "Any"], ...choices]);
   };
   const fields = row(
     text("search", "Find", { type: "search", omit: true, unmarked: true }),
-    among("tag", "Tag", tools.flatMap((tool) => tool.tags)),
-    among("action", "Action", tools.map((tool) => tool.draft.action_class), words),
+    among("tag", "Tag", (tool) => tool.tags),
+    among("action", "Action", (tool) => tool.draft.action_class, words),
     select("admits", "Show", [
       [(tool) => tool.state !== "same", "New or changed"],
       [isTicked, "Ticked"],
