@@ -55,7 +55,7 @@ function keyField(fieldName, { title, origin, schemes }, schemeName, credentials
   const which = select("id", label, [[null, "None"], ...saved, [NEW, "A new one"]], {
     hint: scheme && described(scheme),
   });
-  const places = scheme ? [[undefined, "The document says"], ...PLACES] : PLACES;
+  const places = scheme ? [[undefined, "What the document says"], ...PLACES] : PLACES;
   const place = select("type", "Send it as", places, {
     hint: scheme?.token_url && "By the document, the key is an access token. If it is a client, say so here.",
   });

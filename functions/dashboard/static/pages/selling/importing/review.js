@@ -19,11 +19,13 @@ import { rehearsal } from "./rehearsal.js";
 const AT_ONCE = 4;
 
 const notesOf = (tool) => tool.notes.map((note) => h("div", sentence(note)));
+const change = (tool) =>
+  twoLines(tool.changes ? `Its ${changesOf(tool)}` : "New", tool.draft.status === "draft" && "Stays a draft");
 const price = ({ draft }) => priceOf({ ...draft, price_usd: fromCredits(draft.price_credits_per_call) });
 
 const COLUMNS = [
   ["Tool", (tool) => twoLines(tool.slug, [tool.operation, notesOf(tool)])],
-  ["Change", (tool) => (tool.state === "new" ? "New" : `Its ${changesOf(tool)}`)],
+  ["Change", change],
   ["Audience", ({ draft }) => twoLines(audienceOf(draft), draft.auth && "Uses your key")],
   ["Price", price, "number"],
 ];

@@ -20,7 +20,7 @@ export function sourceForm(send) {
   const address = (name, label, options) =>
     text(name, label, { code: true, placeholder: "https://", ...options });
   const pasted = text("document", "Document", { rows: 10, code: true, untrimmed: true, hint: FORMATS });
-  const server = address("server", "Base URL", { omit: true, hint: "Where calls go, if not where it says." });
+  const server = address("server", "Base URL", { omit: true, hint: "It replaces the document's server." });
   const slashes = lines("slashes", "Path variables that may hold a slash", {
     omit: true,
     hint: "Only where the value is itself a path, such as a file's name.",
