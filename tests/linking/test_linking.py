@@ -5,12 +5,14 @@ import json
 import pytest
 import requests
 
-from tests.support.apps import colleague, parameters
+from tests.support.apps import parameters
 from tests.support.browser import browser_page
 from tests.support.clients import SECRET, Client, User, at_once, expect
 from tests.support.dashboard import Dashboard
-from tests.support.oauth_servers import openid_provider, protected_mcp_server
+from tests.support.identity_provider import IdentityProvider
+from tests.support.oauth_servers import protected_mcp_server
 from tests.support.rpc import complaint, listed, use
+from tests.support.team import Colleague
 from toolbooth.proxy import upstreams
 from toolbooth.settings import settings
 from toolbooth.storage import aws
@@ -160,7 +162,8 @@ def test_mcp_listing_sells_a_tool_of_a_server_that_was_signed_in_to(owner, buyer
 
 
 def test_proxy_and_a_rest_listing_use_an_openid_provider(seller, later):
-    with openid_provider(require_client_registration=True) as url:
+    with IdentityProvider(seller.url, require_nonce=False) as idp:
+        url = idp.url
         expect(
             seller.post("/api/providers", {"slug": "people", "base_url": url, "auth": {"type": "bearer"}}),
             201,
@@ -182,7 +185,9 @@ def test_proxy_and_a_rest_listing_use_an_openid_provider(seller, later):
 
 
 def test_token_that_cannot_be_renewed_is_used_until_it_expires(seller, later):
-    with openid_provider(issue_refresh_token=False) as url:
+    lax = {"require_client_registration": False, "require_nonce": False}
+    with IdentityProvider(seller.url, issue_refresh_token=False, **lax) as idp:
+        url = idp.url
         auth = {"type": "oauth2", "token_url": f"{url}/oauth2/token"}
         expect(seller.post("/api/providers", {"slug": "people", "base_url": url, "auth": auth}), 201)
         form = {"provider": "people", "authorize_url": f"{url}/oauth2/authorize", "scope": "openid"}
@@ -200,7 +205,7 @@ def test_token_that_cannot_be_renewed_is_used_until_it_expires(seller, later):
 
 def test_only_the_person_who_began_can_finish_once_and_in_time(owner, seller, notes, later):
     given, late = answer(begin(owner, url=notes.url)), answer(begin(owner, url=notes.url))
-    for other in (seller, colleague(owner, "owner")):
+    for other in (seller, Colleague(owner, "owner")):
         expect(finish(other, given), 404, "sign_in_not_found")
     expect(finish(owner, given), 201)
     expect(finish(owner, given), 404, "sign_in_not_found")

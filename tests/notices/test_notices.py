@@ -10,7 +10,8 @@ from slack_sdk.webhook import WebhookClient
 
 from tests.compatibility import releases
 from tests.support.clients import User, eventually, expect, ref, unique
-from tests.support.mail import joined, link_of
+from tests.support.mail import link_of
+from tests.support.team import Colleague
 from toolbooth.operations import rotation
 from toolbooth.settings import settings
 from toolbooth.storage import aws, table, writes
@@ -64,7 +65,9 @@ def slack(buyer, receiver):
 
 
 def test_those_who_can_answer_hear_of_a_request_and_each_can_choose_otherwise(stack, buyer, tool, mail):
-    approver, viewer, curious, quiet = (joined(buyer, r) for r in ("approver", "viewer", "viewer", "manager"))
+    approver, viewer, curious, quiet = (
+        Colleague(buyer, r) for r in ("approver", "viewer", "viewer", "manager")
+    )
     expect(buyer.post("/api/members", {"email": f"{unique('invited')}@example.com", "role": "owner"}), 201)
     expect(curious.request("PUT", "/api/notices/mail", {"topics": ["approval"]}), 200)
     assert expect(quiet.get("/api/notices"), 200)["mail_topics"] == ["approval", "budget", "balance"]
@@ -174,7 +177,7 @@ def test_bad_setting_is_refused_with_its_cause(buyer, configure):
 
 
 def test_mail_that_ses_refuses_is_retried_unless_it_has_become_pointless(buyer, tool, mail, configure, later):
-    approver = joined(buyer, "approver")
+    approver = Colleague(buyer, "approver")
     ended(buyer, "invitation")
     configure(mail_from=f"{unique('unverified')}@example.org", webhook_retry_seconds="600")
     answered, waiting = ask(buyer, tool), ask(buyer, tool)
@@ -296,7 +299,7 @@ def test_low_balance_and_a_refusal_are_each_told_once_until_credit_is_added(
 
 
 def test_owners_hear_of_each_step_of_a_payout(admin, buyer, seller, provider, mail):
-    joined(seller, "manager")
+    Colleague(seller, "manager")
     expect(buyer.agent.post(seller.list_tool(provider.url, price_credits_per_call=5000), {}), 200)
 
     for status in ("rejected", "paid"):

@@ -5,9 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.apps import RETURN, App, colleague, parameters
+from tests.support.apps import RETURN, App, parameters
 from tests.support.clients import Client, User, at_once, expect, ref
 from tests.support.rpc import complaint, listed, rpc, use, value
+from tests.support.team import Colleague
 from toolbooth_cli import openapi
 
 
@@ -222,7 +223,7 @@ def test_token_opens_no_route_but_its_own(app, person):
 
 
 def test_consent_needs_a_manager_and_their_apps_end_when_they_are_removed(app, seller):
-    approver, manager = colleague(seller, "approver"), colleague(seller, "manager")
+    approver, manager = Colleague(seller, "approver"), Colleague(seller, "manager")
     expect(approver.get("/api/consent", request=app.request()), 403, "role_required")
     expect(app.consent(approver), 403, "role_required")
     theirs, owners, code = app.sign_in(manager), app.sign_in(seller), app.code(manager)
@@ -237,6 +238,15 @@ def test_consent_needs_a_manager_and_their_apps_end_when_they_are_removed(app, s
     assert (works(app.server(theirs)), works(app.server(owners))) == (False, True)
     assert [refused(app.refresh(theirs)), refused(app.exchange(code))] == ["invalid_grant"] * 2
     assert [each["connected_by"] for each in seller.every("/api/apps", "apps")] == [seller.email]
+
+
+def test_app_outlasts_a_lower_role_and_a_reset_of_whoever_connected_it(app, seller):
+    tokens = app.sign_in(member := Colleague(seller, "manager"))
+
+    expect(seller.patch(member.path, {"role": "viewer"}), 200)
+    expect(seller.post(f"{member.path}/reset"), 200)
+
+    assert works(app.server(expect(app.refresh(tokens), 200)))
 
 
 def test_app_is_an_agent_under_its_cap_and_its_kill_switch(app, buyer, person, tool):
@@ -269,7 +279,7 @@ def test_warm_paid_call_by_a_members_token_takes_three_round_trips(
 ):
     monkeypatch.setattr("toolbooth.catalog.listings.CACHE_SECONDS", 600)
     app = App(stack.url, f"/ws/{buyer.workspace(tool)['slug']}" if at_a_workspace else "/mcp/account")
-    server = app.server(app.sign_in(colleague(buyer, "manager")))
+    server = app.server(app.sign_in(Colleague(buyer, "manager")))
     call = (ref(tool).replace("/", "__"), {}) if at_a_workspace else ("invoke_tool", {"tool": ref(tool)})
     use(server, *call)
     dynamo.operations.clear()

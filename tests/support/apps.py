@@ -5,7 +5,7 @@ import secrets
 from base64 import urlsafe_b64encode
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from tests.support.clients import PASSWORD, Client, expect, unique
+from tests.support.clients import Client, expect
 from tests.support.providers import Provider
 from tests.support.tls import relayed
 
@@ -14,18 +14,6 @@ RETURN = "https://app.example.com/callback"
 
 def parameters(url):
     return dict(parse_qsl(urlsplit(url).query))
-
-
-def colleague(owner, role):
-    invited = expect(owner.post("/api/members", {"email": f"{unique('m')}@example.com", "role": role}), 201)
-    joined = Client(owner.url).post("/api/auth/join", {"invite": invited["invite"], "password": PASSWORD})
-    member = Client(owner.url, joined.json()["token"])
-    member.id, member.email, member.agent_id = (
-        invited["member"]["id"],
-        invited["member"]["email"],
-        owner.agent_id,
-    )
-    return member
 
 
 class App:

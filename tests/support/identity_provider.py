@@ -15,8 +15,9 @@ from tests.support.clients import Client, expect, unique
 class IdentityProvider:
     """`meddle(path, document)` may change any JSON that it answers. `forms` are what it was posted."""
 
-    def __init__(self, stack_url):
-        app = oidc_provider_mock.app(require_client_registration=True, require_nonce=True)
+    def __init__(self, stack_url, **options):
+        strict = {"require_client_registration": True, "require_nonce": True}
+        app = oidc_provider_mock.app(**strict | options)
         app.after_request(self._meddled)
         self.meddle, self.forms = None, []
         self._server = make_server("127.0.0.1", 0, app, threaded=True)

@@ -1,8 +1,8 @@
-"""What the emulator's SES has been given, and the members to whom it goes."""
+"""What the emulator's SES has been given."""
 
 import re
 
-from tests.support.clients import PASSWORD, Client, eventually, expect, unique
+from tests.support.clients import eventually
 from toolbooth_cli.local import mailbox
 
 
@@ -23,13 +23,3 @@ def link_of(sent):
     [link] = re.findall(r"^http\S+$", sent["BodyText"], re.MULTILINE)
     assert f'href="{link}"' in sent["BodyHtml"]
     return link
-
-
-def joined(owner, role, email=None):
-    """A member of the account, logged in."""
-    email = email or f"{unique(role)}@example.com"
-    invited = expect(owner.post("/api/members", {"email": email, "role": role}), 201)
-    welcome = Client(owner.url).post("/api/auth/join", {"invite": invited["invite"], "password": PASSWORD})
-    member = Client(owner.url, expect(welcome, 200)["token"])
-    member.email, member.id = email, invited["member"]["id"]
-    return member

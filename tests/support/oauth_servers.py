@@ -1,4 +1,4 @@
-"""Authorization servers that others wrote: the `mcp` package's, and oidc-provider-mock."""
+"""The `mcp` package's authorization server, on loopback."""
 
 import secrets
 import socket
@@ -7,7 +7,6 @@ import time
 from contextlib import contextmanager
 
 import uvicorn
-from werkzeug.serving import make_server
 
 
 class Tokens:
@@ -90,17 +89,3 @@ def protected_mcp_server():
         finally:
             runner.should_exit = True
             thread.join(10)
-
-
-@contextmanager
-def openid_provider(**options):
-    """Its URL. Its pages load a style sheet from the web, so no browser is sent there."""
-    import oidc_provider_mock
-
-    server = make_server("127.0.0.1", 0, oidc_provider_mock.app(**options), threaded=True)
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    try:
-        yield f"http://127.0.0.1:{server.server_port}"
-    finally:
-        server.shutdown()
-        server.server_close()

@@ -25,7 +25,7 @@ class Colleague(Client):
     def __init__(self, owner, role):
         made = invited(owner, role)
         self.id, self.email = made["member"]["id"], made["member"]["email"]
-        self.path = f"/api/members/{self.id}"
+        self.path, self.agent_id = f"/api/members/{self.id}", owner.agent_id
         joined = Client(owner.url).post("/api/auth/join", {"invite": made["invite"], "password": PASSWORD})
         super().__init__(owner.url, expect(joined, 200)["token"])
 
