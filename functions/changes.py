@@ -48,9 +48,9 @@ _OF_BODY = re.compile(
     r"|(agent|budget|credential|workspace|workflow)_id|(amount|price|approval_above|daily_limit)_usd"
     r"|allowed_(tools|workflows|origins)|approval_(classes|tools)|own_jobs_only|action_class|auth_mode"
     r"|price_(credits_per_call|is_maximum|per_run_cents)|llm_(provider|model)|max_tokens|enabled"
-    r"|admin|suspended|credits|credit_type|paid|expires_(at|in_days)"
+    r"|admin|suspended|credits|credit_type|paid|expires_(at|in_days)|(slack_)?topics|low_balance_usd"
 )
-_OBJECTS_OF_BODY = ("caps_usd", "prices_usd", "policy")
+_OBJECTS_OF_BODY = ("caps_usd", "prices_usd", "policy", "new_agent")
 
 
 def note_author(request: Request, author: Person, *, as_admin: bool = False) -> None:
@@ -65,7 +65,7 @@ def _record(request: Request, author: Person, as_admin: bool, handled: Handled) 
     try:
         sent = _sent(request, handled.arguments.get("body"))
         subject = _subject(request, author, handled.result)
-        values = _harmless(sent, _OF_BODY) | {name: sent[name] for name in _OBJECTS_OF_BODY if name in sent}
+        objects = {name: _shortened(sent[name]) for name in _OBJECTS_OF_BODY if name in sent}
         change = Change(
             id=ids.new_id(),
             account_id=changes.ADMINS if as_admin else author.account.id,
@@ -76,7 +76,7 @@ def _record(request: Request, author: Person, as_admin: bool, handled: Handled) 
             request_id=request.id,
             subject=jsontext.dumps(subject),
             fields=list(sent),
-            values=jsontext.dumps(values),
+            values=jsontext.dumps(_harmless(sent, _OF_BODY) | objects),
         )
         changes.add(change, _retry(request, author, handled, str(subject.get("id"))))
     except Exception:  # The change has happened, and an error would have its author make it again.
@@ -118,10 +118,18 @@ def _harmless(given: dict[str, Any], allowed: re.Pattern[str]) -> dict[str, Any]
     for name, value in given.items():
         items = value if isinstance(value, list) else [value]
         if allowed.fullmatch(name) and not any(isinstance(each, dict | list) for each in items):
-            shown = [each[:MAX_TEXT] if isinstance(each, str) else each for each in items[:MAX_ITEMS]]
-            more = [f"and {len(items) - MAX_ITEMS} more"] if len(items) > MAX_ITEMS else []
-            found[name] = shown + more if items is value else shown[0]
+            found[name] = _shortened(value)
     return found
+
+
+def _shortened(value: Any) -> Any:
+    """A name or an amount can be padded to any length, which must not hide it or make a line too big."""
+    if isinstance(value, dict):
+        return {name: _shortened(each) for name, each in value.items()}
+    if isinstance(value, list):
+        more = [f"and {len(value) - MAX_ITEMS} more"] if len(value) > MAX_ITEMS else []
+        return [*map(_shortened, value[:MAX_ITEMS]), *more]
+    return value.strip()[:MAX_TEXT] if isinstance(value, str) else value
 
 
 def _retry(request: Request, author: Person, handled: Handled, subject_id: str) -> Retry:

@@ -9,6 +9,7 @@ import pytest
 
 from tests.contract.footing import Footing
 from tests.support.aimock import says
+from tests.support.apps import App
 from tests.support.clients import PASSWORD, Client, expect, ref, unique
 from tests.support.faults import DOWN, PASS
 from tests.support.providers import Provider
@@ -182,6 +183,25 @@ def test_long_list_is_cut_short(seller):
     seller.limit(allowed_tools=[f"acme/{'x' * 150}{n}" for n in range(500)])
     listed = newest(seller)[0]["values"]["allowed_tools"]
     assert (len(listed), listed[-1]) == (21, "and 480 more")
+
+
+@pytest.mark.parametrize("padded", ["900." + "0" * 500_000, " " * 500_000 + "900"], ids=["zeros", "spaces"])
+def test_padding_hides_neither_a_change_nor_its_value(seller, padded):
+    seller.limit(caps_usd={"day": padded}, approval_above_usd=padded)
+
+    [values] = [line["values"] for line in newest(seller)]
+    assert [float(values["caps_usd"]["day"]), float(values["approval_above_usd"])] == [900, 900]
+
+
+def test_cap_of_an_apps_new_agent_and_the_choice_of_notices_are_shown(seller):
+    agent = {"name": "Chat", "cap_usd": "5", "per": "day"}
+    expect(seller.post("/api/consent", {"request": App(seller.url).request(), "new_agent": agent}), 201)
+    expect(seller.patch("/api/notices", {"low_balance_usd": "0", "slack_topics": []}), 200)
+
+    assert [line["values"] for line in seller.every("/api/changes", "changes")] == [
+        {"low_balance_usd": "0", "slack_topics": []},
+        {"new_agent": agent},
+    ]
 
 
 def test_admins_act_is_in_their_record_once_however_often_it_is_sent(admin, seller):
