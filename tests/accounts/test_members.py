@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.clients import PASSWORD, Client, User, at_once, expect, ref, unique
+from tests.support.faults import PASS
 from tests.support.team import Authenticator, Colleague, invited, log_in, me
 from toolbooth.accounts import accounts, logins, members, passwords
 from toolbooth.errors import Forbidden
@@ -49,14 +50,21 @@ def test_invitation_that_is_altered_replaced_withdrawn_or_old_admits_nobody(anyo
     "end", [lambda each: ("DELETE", each.path), lambda each: ("PATCH", each.path, {"role": "manager"})]
 )
 def test_invitation_ends_with_the_ownership_of_whoever_made_it(anyone, seller, end):
-    leaving, account = Colleague(seller, "owner"), accounts.get(seller.id)
-    by = members.get(account, leaving.id)
-    used, kept = (members.invite(account, f"{unique('p')}@example.com", "owner", by=by)[1] for _ in range(2))
-    expect(join(anyone, used), 200)
+    leaving = Colleague(seller, "owner")
+    used, kept, others = invited(leaving, "owner"), invited(leaving, "owner"), invited(seller)
+    expect(join(anyone, used["invite"]), 200)
+    expect(seller.patch(leaving.path, {"role": "owner"}), 200)
+    assert len(seller.every("/api/members", "members")) == 5
+    inviter = members.get(account := accounts.get(seller.id), leaving.id)
 
     expect(seller.request(*end(leaving)), 200)
 
-    expect(join(anyone, kept), 403, "invalid_invite")
+    listed = {each["id"] for each in seller.every("/api/members", "members")}
+    assert [each["member"]["id"] in listed for each in (used, kept, others)] == [True, False, True]
+    _, under_way = members.invite(account, f"{unique('p')}@example.com", "owner", by=inviter)
+    expect(join(anyone, under_way), 403, "invalid_invite")
+    seller.patch(leaving.path, {"role": "owner"})  # Being an owner again does not bring it back.
+    expect(join(anyone, kept["invite"]), 403, "invalid_invite")
 
 
 def test_an_email_has_one_login_and_an_invitation_alone_takes_nobodys(anyone, seller):
@@ -122,6 +130,18 @@ def test_owner_resets_a_locked_out_member_but_not_themselves(seller):
     assert me(seller.url, log_in(member, password=password))["second_factor"] is False
     expect(owner.post(f"{owner.path}/reset"), 409, "own_login")
     expect(owner.post(f"/api/members/{invited(seller)['member']['id']}/reset"), 409, "not_joined")
+
+
+def test_change_of_password_that_is_under_way_does_not_undo_a_reset(seller, dynamo):
+    member, resets = Colleague(seller, "manager"), []
+    # The first write counts the attempt, and the second would store the password.
+    dynamo.inject([PASS, lambda: resets.append(seller.post(f"{member.path}/reset"))])
+
+    reply = member.post("/api/auth/password", {"current_password": PASSWORD, "new_password": "the thief's"})
+
+    expect(reply, 409)
+    tried = ("the thief's", expect(resets[0], 200)["password"])
+    assert [log_in(member, password=each).status_code for each in tried] == [401, 200]
 
 
 def test_suspension_stops_members_and_invitations(anyone, admin, seller):

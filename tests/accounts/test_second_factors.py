@@ -11,6 +11,7 @@ from toolbooth.accounts import accounts, logins, passwords
 from toolbooth.errors import Unauthenticated
 from toolbooth.settings import settings
 from toolbooth.storage import aws
+from toolbooth_cli.local import people
 
 pytestmark = pytest.mark.usefixtures("early_in_an_hour")
 
@@ -96,6 +97,11 @@ def test_admins_reset_takes_it_off_and_a_new_password_alone_does_not(admin, sell
 
     expect(log_in(seller, password=password), 200)
     assert {item["v"]["N"] for item in items_of(seller).values()} == {"1"}
+
+
+def test_local_account_whose_file_is_deleted_gets_a_password_that_is_enough(seller, tmp_path):
+    Authenticator(seller)
+    expect(log_in(seller, password=people.ensure(tmp_path, seller.username).password), 200)
 
 
 def test_removing_a_member_deletes_their_secret(seller):

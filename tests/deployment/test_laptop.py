@@ -15,6 +15,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 
 from tests.support import commands
 from tests.support.clients import Client, User, expect, from_now, unique
+from tests.support.team import Authenticator
 from tests.support.tls import TlsFront, Tunnel
 from toolbooth.storage import aws
 from toolbooth_cli.local.template import ACCOUNT, REGION
@@ -179,6 +180,19 @@ NO_KEYS = {"AWS_ACCESS_KEY_ID": None, "AWS_SECRET_ACCESS_KEY": None}
 )
 def test_what_the_laptop_lacks_is_named(recover, words, changes, advice):
     assert "Traceback" not in recover(*words.split(), **changes).failed(1, advice).err
+
+
+def test_recovery_takes_off_a_second_factor_and_says_so(laptop, stack_name, seller):
+    Authenticator(seller)
+
+    words = ("admin", "recover", "--stack", stack_name, "--username", seller.username, "--region", REGION)
+    said = laptop(*words).ok().out
+
+    assert "second factor has been taken off" in said
+    expect(seller.get("/api/me"), 401)
+    form = {"email": seller.email, "password": said.split()[-1]}
+    seller.token = expect(Client(seller.url).post("/api/auth/login", form), 200)["token"]
+    assert seller.every("/api/members", "members")[0]["second_factor"] is False
 
 
 def test_failure_of_the_cores_own_request_is_named_too(recover, cloud):

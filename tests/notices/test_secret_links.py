@@ -7,7 +7,8 @@ import pytest
 import requests
 
 from tests.support.clients import PASSWORD, at_once, eventually, expect, unique
-from tests.support.mail import joined, link_of
+from tests.support.mail import link_of
+from tests.support.team import Authenticator, Colleague, me
 from toolbooth.accounts import members
 from toolbooth.notices import couriers
 from toolbooth.storage import aws, writes
@@ -79,6 +80,11 @@ def test_invitations_are_mailed_only_so_often_and_stand_all_the_same(seller, mai
     assert mailed("d") is False
 
 
+@pytest.mark.parametrize("email", ["pat<pat@example.com>", "pat@localhost", "pät@example.com"])
+def test_invitation_that_cannot_be_mailed_is_not_said_to_be(seller, mail, email):
+    assert expect(seller.post("/api/members", {"email": email, "role": "viewer"}), 201)["mailed"] is False
+
+
 def test_reset_works_once_logs_nobody_in_and_ends_logins_and_other_links(anyone, seller, mail, traces):
     other, token = (token_for(anyone, mail, seller.email, number) for number in (1, 2))
     assert log_in(anyone, seller.email, PASSWORD) == 200
@@ -92,8 +98,29 @@ def test_reset_works_once_logs_nobody_in_and_ends_logins_and_other_links(anyone,
     assert ("RESET#" in "".join(traces), token[-48:] in "".join(traces)) == (True, False)
 
 
+def test_of_several_links_that_are_used_at_once_one_works(anyone, seller, mail):
+    tokens = [token_for(anyone, mail, seller.email, number) for number in (1, 2, 3)]
+    assert sorted(at_once(3, lambda at: reset(anyone, tokens[at]).status_code)) == [200, 403, 403]
+
+
+@pytest.mark.parametrize("is_member", [False, True])
+def test_reset_keeps_the_second_factor_and_is_recorded(anyone, seller, mail, is_member):
+    person = Colleague(seller, "viewer") if is_member else seller
+    app, form = Authenticator(person), {"email": person.email, "password": NEW}
+
+    expect(reset(anyone, token := token_for(anyone, mail, person.email)), 200)
+
+    expect(anyone.post("/api/auth/login", form), 401, "second_factor_required")
+    reply = anyone.post("/api/auth/login", form | {"code": app.code(1)})
+    assert me(anyone.url, reply)["second_factor"] is True
+    person.token = reply.json()["token"]
+    line = person.every("/api/changes", "changes")[0]
+    assert (line["action"], line["email"], line["values"]) == ("finish_reset", person.email, {})
+    assert [each for each in (token, NEW) if each in json.dumps(line)] == []
+
+
 def test_members_reset_is_theirs_alone_and_ends_with_time_or_their_removal(anyone, seller, mail, later):
-    member = joined(seller, "viewer")
+    member = Colleague(seller, "viewer")
     token = token_for(anyone, mail, member.email)
     with later(31 * 60):
         expect(reset(anyone, token), 403, "invalid_reset")
@@ -127,7 +154,7 @@ def test_asking_is_rate_limited_and_answers_alike_for_a_stranger(anyone, seller,
 
 
 def test_no_link_is_sent_to_someone_who_has_no_password(seller, mail):
-    member = joined(seller, "viewer")
+    member = Colleague(seller, "viewer")
     asked = deliveries.notice("", "reset", Recipient(channel="mail", email=member.email))
     assert couriers.for_any(asked)
 

@@ -29,8 +29,7 @@ def ensure(folder: Path, username: str, *, admin: bool = False, credit_micros: i
         )
         account, api_key = welcome.account, welcome.api_key
     if password is None:
-        password = passwords.generate()
-        passwords.replace(account, password)
+        password = passwords.reset(account)
     if keys.find(api_key) is None:
         _, api_key = keys.create(account.id, account.default_agent_id, "local")
     draft = file.with_suffix(".draft")

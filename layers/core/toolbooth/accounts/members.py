@@ -4,6 +4,7 @@ Whoever signed up is its *first owner*. Their login is on the account itself, an
 """
 
 import re
+from contextlib import suppress
 from functools import partial
 from typing import Literal, get_args
 
@@ -133,8 +134,7 @@ def invite(account: Account, email: str, role: Role, *, by: Member | None = None
         invite_digest=ids.digest(code),
         invited_by=by.id if by else None,
     )
-    unused = partial(writes.delete, when="attribute_exists(#invite_digest)", otherwise=_raced())
-    writes.commit(writes.create(member), *(unused(each.key) for each in earlier))
+    writes.commit(writes.create(member), *map(_withdrawal, earlier))
     return member, code
 
 
@@ -205,6 +205,8 @@ def get(account: Account, member_id: str) -> Member:
 def change_role(member: Member, role: Role) -> Member:
     """Every request reads its member afresh, so this holds from their next."""
     writes.commit(writes.assign(member.key, {"role": role}, otherwise=_missing()))
+    if role != "owner":
+        _withdraw_invitations(member)
     return member.but(role=role)
 
 
@@ -214,6 +216,21 @@ def remove(member: Member) -> None:
     freed = [writes.delete(_name(member).key, when="")] if member.has_joined else []
     factor = second_factor_slot(member).empty()
     writes.commit(writes.delete(member.key, when=as_read, otherwise=_raced()), factor, *freed)
+    _withdraw_invitations(member)
+
+
+def _withdraw_invitations(inviter: Member) -> None:
+    """`still_invited` refuses them already. This frees their places, and keeps them from working again."""
+    if inviter.role != "owner":
+        return
+    for person in people(accounts.get(inviter.account_id)):
+        if (member := person.member) and member.invited_by == inviter.id and not member.has_joined:
+            with suppress(Conflict):
+                writes.commit(_withdrawal(member))
+
+
+def _withdrawal(invited: Member) -> Write:
+    return writes.delete(invited.key, when="attribute_exists(#invite_digest)", otherwise=_raced())
 
 
 def _name(member: Member) -> Name:

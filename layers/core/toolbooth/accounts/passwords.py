@@ -65,12 +65,13 @@ def confirm(account: Account | Member, password: str, field: str = "password") -
 
 def change(account: Login, current: str, new: str) -> Login:
     confirm(account, current, "current_password")
-    return _store(account, new)
+    raced = Conflict("This login was changed by another request just now. Log in, and try again.")
+    return _store(account, new, if_changed=raced)
 
 
-def replace(account: Login, password: str) -> Login:
+def replace(account: Login, password: str, *, if_changed: Exception | None = None) -> Login:
     """Set the password of someone who has lost it. Whoever had it meanwhile may have linked an identity."""
-    return _store(account, password, "identity_digest")
+    return _store(account, password, "identity_digest", if_changed=if_changed)
 
 
 def reset(account: Account | Member) -> str:
@@ -88,8 +89,18 @@ def reset_for(owner: Person, member: Member) -> str:
     return reset(member)
 
 
-def _store(account: Login, password: str, *removed: str, also: Sequence[Write] = ()) -> Login:
-    """It ends every login token issued before."""
+def _store(
+    account: Login,
+    password: str,
+    *removed: str,
+    also: Sequence[Write] = (),
+    if_changed: Exception | None = None,
+) -> Login:
+    """It ends every login token issued before.
+
+    `if_changed` is raised if they have been ended since `account` was read. So a password or a link that
+    has just been replaced cannot overwrite what replaced it.
+    """
     fields: dict[str, str | int] = {"password_hash": hashed(password)}
     if "second_factor" in removed:
         fields["v"] = account.format
@@ -98,8 +109,11 @@ def _store(account: Login, password: str, *removed: str, also: Sequence[Write] =
         ADD=["#login_epoch :one"],
         REMOVE=[f"#{name}" for name in removed],
     )
-    gone = NotFound("There is no such member.")
-    writes.commit(writes.update(account.key, change, values={**fields, "one": 1}, otherwise=gone), *also)
+    when, values = writes.PRESENT, {**fields, "one": 1}
+    if if_changed:
+        when, values = "#login_epoch = :read", {**values, "read": account.login_epoch}
+    otherwise = if_changed or NotFound("There is no such member.")
+    writes.commit(writes.update(account.key, change, when=when, values=values, otherwise=otherwise), *also)
     return cast(Login, account.but(login_epoch=account.login_epoch + 1))
 
 

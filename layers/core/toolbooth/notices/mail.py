@@ -34,7 +34,7 @@ white-space:nowrap">{}</th><td style="padding:4px 0">{}</td></tr>"""
 
 
 def send(email: str, message: Message, footer: str) -> Outcome:
-    if (address := _mailable(email)) is None:
+    if (address := mailable(email)) is None:
         return Outcome(error="This is not an address that mail can be sent to.", is_final=True)
     content = {
         "Subject": _part(message.title.replace(_ENCODED_WORD, "= ?")),
@@ -60,7 +60,7 @@ def send(email: str, message: Message, footer: str) -> Outcome:
     return Outcome(200)
 
 
-def _mailable(email: str) -> str | None:
+def mailable(email: str) -> str | None:
     """A login's email need only have an @. SES would read `a<b@c.com>` as a name and someone's address."""
     name, _, domain = email.rpartition("@")
     try:

@@ -25,7 +25,7 @@ class Reset(Record):
     account_id: str
     person_id: str
     login_epoch: int
-    """A new password raises the person's own, and so ends every link that they have been sent."""
+    """A new password raises the person's own, and so ends this link and every other that they have."""
     expires_ms: int
 
     @property
@@ -41,7 +41,8 @@ def ask(email: str, source_address: str) -> None:
     email = accounts.checked_email(email)
     if not settings().mail_from:
         raise Conflict(
-            "This deployment sends no mail. Ask an admin to reset your password.", code="mail_not_set_up"
+            "This deployment sends no mail. Ask an owner of your account, or an admin, for a reset.",
+            code="mail_not_set_up",
         )
     limits = {
         f"address {source_address}": settings().signups_per_hour,
@@ -73,7 +74,7 @@ def issue(person: Person) -> Message:
 
 
 def finish(token: str, password: str) -> Person:
-    """It changes the password and nothing else. Logging in comes next, with any second factor."""
+    """It changes the password, and unlinks single sign-on. Logging in comes next, with any second factor."""
     spent = Forbidden("This link is unknown, used or expired. Ask for another.", code="invalid_reset")
     reset = table.get(Reset, _key(ids.digest(token.strip())))
     if reset is None or reset.expires_ms <= clock.now_ms():
@@ -82,8 +83,7 @@ def finish(token: str, password: str) -> Person:
     if person is None or person.login.login_epoch != reset.login_epoch:
         raise spent
     person.account.require_in_good_standing()
-    writes.commit(writes.delete(reset.key, otherwise=spent))
-    return person.with_login(passwords.replace(person.login, password))
+    return person.with_login(passwords.replace(person.login, password, if_changed=spent))
 
 
 def _key(token_digest: str) -> Key:
