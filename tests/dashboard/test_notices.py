@@ -8,7 +8,8 @@ from playwright.sync_api import expect as expect_on_page
 from tests.support.browser import watched_page
 from tests.support.clients import PASSWORD, eventually, expect, ref
 from tests.support.dashboard import Dashboard
-from tests.support.mail import joined, link_of
+from tests.support.mail import link_of
+from tests.support.team import Colleague
 from toolbooth_cli.local import mailbox
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
@@ -30,7 +31,7 @@ def fits(page):
 
 
 def test_agent_asks_and_an_approver_follows_the_mail_logs_in_and_approves(phone, buyer, tool, mail):
-    approver, given = joined(buyer, "approver"), {"text": "x" * 300 + " and the end"}
+    approver, given = Colleague(buyer, "approver"), {"text": "x" * 300 + " and the end"}
     buyer.limit(approval_above_usd="0")
     expect(buyer.agent.post(tool, given), 403, "approval_required")
     mail.awaited(approver.email, "asks")
@@ -108,3 +109,27 @@ def test_owner_chooses_their_mail_and_connects_slack(phone, seller, mail, receiv
     assert eventually(lambda: receiver.received)[0].path == "/secret"
     phone.sees("Greeting")
     assert ("/secret" in phone.page.content(), fits(phone.page)) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("role", "offered"), [("viewer", []), ("approver", []), ("manager", ["Connect", "Save the amount"])]
+)
+def test_anyone_chooses_their_mail_and_only_a_manager_is_offered_the_rest(phone, seller, mail, role, offered):
+    phone.log_in(member := Colleague(seller, role), "/notices")
+
+    assert phone.front.locator(".button:visible").all_inner_texts() == [
+        "Save my choices",
+        *offered,
+        "Refresh",
+    ]
+    assert phone.field("Webhook URL").count() == bool(offered)
+    phone.front.get_by_label("A payout is requested, paid or rejected").first.check()
+    phone.press("Save my choices")
+    assert "payout" in expect(member.get("/api/notices"), 200)["mail_topics"]
+
+
+def test_owner_is_told_that_an_invitation_is_being_mailed(phone, seller, mail):
+    phone.log_in(seller, "/members")
+    phone.press("Invite someone")
+    phone.submit({"Email": f"new-{seller.email}"}, "Invite")
+    phone.sees("It is being mailed to them too.")

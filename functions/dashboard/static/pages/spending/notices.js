@@ -2,12 +2,14 @@
 
 import { get, patch, put } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
+import { usd } from "../../lib/money.js";
 import { refresh } from "../../lib/navigation.js";
+import { session } from "../../lib/session.js";
 import { button, changed } from "../../ui/buttons.js";
 import { confirmButton } from "../../ui/dialog.js";
 import { checkboxes, dollars, password } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
-import { badge, empty, header, notice, section, twoLines, when } from "../../ui/page.js";
+import { badge, empty, facts, header, notice, section, twoLines, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
 import { attemptsOf } from "./webhooks.js";
 
@@ -25,8 +27,7 @@ export async function notices() {
   return [
     header("Notices", { about: "Hear by mail or in Slack when something needs you." }),
     mail(chosen),
-    slack(chosen),
-    balance(chosen),
+    session.may("manager") ? [slack(chosen), balance(chosen)] : readOnly(chosen),
     section("Sent", { actions: button("Refresh", refresh, "small") }, sent),
   ];
 }
@@ -68,6 +69,18 @@ function balance({ low_balance_usd }) {
   const fields = [dollars("low_balance_usd", "The balance is low below", { value: low_balance_usd, hint })];
   const send = (values) => changed(patch(PATH, values), "Saved");
   return section("Low balance", {}, form({ fields, submit: "Save the amount", send }));
+}
+
+function readOnly({ slack_host, slack_topics, low_balance_usd }) {
+  return section(
+    "For the whole account",
+    { about: "A manager or an owner can change these." },
+    facts({
+      Slack: slack_host ? `Connected, through ${slack_host}` : "Not connected",
+      "Posted there": slack_topics.map(words).join(", "),
+      "The balance is low below": usd(low_balance_usd),
+    }),
+  );
 }
 
 function deliveries() {

@@ -85,9 +85,10 @@ function invite() {
     fields: [text("email", "Email", { type: "email" }), roleField("viewer")],
     submit: "Invite",
     send: (values) => post(PATH, values),
-    then({ invite, member }) {
+    then({ invite, member, mailed }) {
       const who = h("p.muted", `Whoever has this link can join as ${member.email}, within a week.`);
-      reveal("Invitation made", { Link: `${BASE}/app/join#${invite}` }, who);
+      const how = h("p.muted", mailed ? "It is being mailed to them too." : "No mail is sent, so pass it on yourself.");
+      reveal("Invitation made", { Link: `${BASE}/app/join#${invite}` }, who, how);
       return refresh();
     },
   });
