@@ -1,9 +1,8 @@
 """A sign-in to another server, from the owner's leaving until their browser comes back with a code."""
 
 import re
-import secrets
-from urllib.parse import urlencode
 
+from authlib.oauth2.rfc6749.parameters import prepare_grant_uri
 from authlib.oauth2.rfc7636 import create_s256_code_challenge
 
 from toolbooth import clock, ids, throttle
@@ -52,7 +51,7 @@ def begin(person: Person, wish: Wish, base_url: str) -> str:
     """Where to send the person's browser."""
     throttle.spend("sign-ins to other servers", person.account.id, limit=PER_MINUTE, window_ms=clock.MINUTE)
     destination, grant = plans.make(person.account.id, wish, base_url)
-    state, verifier = secrets.token_urlsafe(32), secrets.token_urlsafe(48)
+    state, verifier = ids.new_token("state_"), ids.new_token("verifier_")
     attempt = Attempt(
         state_digest=ids.digest(state),
         account_id=person.account.id,
@@ -66,22 +65,18 @@ def begin(person: Person, wish: Wish, base_url: str) -> str:
         "sealed_verifier": sealing.seal(verifier, attempt.binding),
     }
     writes.commit(writes.create(attempt.but(**sealed)))
-    parameters = {
-        "response_type": "code",
-        "client_id": grant.client_id,
-        "redirect_uri": attempt.redirect_uri,
-        "state": state,
-        "code_challenge": create_s256_code_challenge(verifier),
-        "code_challenge_method": "S256",
-        "scope": grant.scope,
-        "resource": grant.resource,
-    }
-    url = grant.authorize_url.partition("#")[0]
-    return (
-        url
-        + ("&" if "?" in url else "?")
-        + urlencode({name: each for name, each in parameters.items() if each})
+    url: str = prepare_grant_uri(
+        grant.authorize_url.partition("#")[0],
+        grant.client_id,
+        "code",
+        redirect_uri=attempt.redirect_uri,
+        scope=grant.scope,
+        state=state,
+        code_challenge=create_s256_code_challenge(verifier),
+        code_challenge_method="S256",
+        resource=grant.resource or None,
     )
+    return url
 
 
 def finish(person: Person, *, state: str, code: str | None, iss: str | None, error: str | None) -> Credential:
