@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar, cas
 from toolbooth import money
 from toolbooth.calls.exchanges import Exchange
 from toolbooth.calls.outcomes import Failure, Outcome
+from toolbooth.catalog.terms import MAX_WAIT_SECONDS as MAX_WAIT_SECONDS
 from toolbooth.errors import Refusal, Unavailable
 from toolbooth.ledger.holds import Charge
 from toolbooth.settings import settings
@@ -24,9 +25,6 @@ if TYPE_CHECKING:
     from toolbooth.catalog.health import Counts
     from toolbooth.catalog.terms import Listing
     from toolbooth.mcp.tools import Result
-
-MAX_WAIT_SECONDS = 60
-"""How long a provider has to answer, or to say that it will call back."""
 
 
 @dataclass(frozen=True)

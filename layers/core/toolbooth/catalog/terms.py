@@ -11,6 +11,8 @@ from toolbooth.vault.attachments import Attachment
 from toolbooth.vault.sealing import Binding
 
 MAX_TIMEOUT_SECONDS = 3600
+MAX_WAIT_SECONDS = 60
+"""How long a provider has to answer, or to say that it will call back."""
 
 BUILTIN_OWNER = "toolbooth"
 """Both the username and the account id of the built-in tools. No account has it."""
@@ -49,7 +51,8 @@ class Terms(Value):
 
     @property
     def longest_seconds(self) -> int:
-        return self.max_timeout_seconds or MAX_TIMEOUT_SECONDS
+        can_call_back = not (self.rest or self.mcp_tool)
+        return self.max_timeout_seconds or (MAX_TIMEOUT_SECONDS if can_call_back else MAX_WAIT_SECONDS)
 
     @property
     def usual_seconds(self) -> int:
