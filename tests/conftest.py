@@ -8,7 +8,9 @@ from contextlib import contextmanager
 
 import pytest
 import time_machine
+from argon2 import PasswordHasher
 
+from tests.support import changed_accounts
 from tests.support.aimock import AiMock
 from tests.support.background import Background
 from tests.support.clients import Admin, Client, User, unique
@@ -18,6 +20,9 @@ from tests.support.mail import Mail
 from tests.support.mcp_everything import Everything
 from tests.support.observer import Observer
 from tests.support.providers import Provider
+from toolbooth import clock
+from toolbooth.accounts import passwords
+from toolbooth.budgets import caps, windows
 from toolbooth.settings import settings
 from toolbooth.storage import aws
 from toolbooth_cli.local import emulator, mailbox, people, workers
@@ -40,6 +45,8 @@ def pytest_collection_modifyitems(items):
         "test_ledger",
         "test_lanes",
         "test_vault",
+        "test_notices",
+        "test_doctor",
         "test_admin",
         "test_x402",
         "test_walks",
@@ -51,6 +58,9 @@ def pytest_collection_modifyitems(items):
         "test_money_faults",
         "test_contract",
         "test_up",
+        "test_simulation",
+        "test_access",
+        "test_bad_requests",
     )
     items.sort(
         key=lambda item: next((n for n, name in enumerate(first) if name in item.path.name), len(first))
@@ -74,6 +84,26 @@ def own_background_work(background_work):
     """The first of a test's fixtures, and so the last to end. Faults and the clock are as usual by then."""
     with background_work.scope():
         yield
+    changed_accounts.forget()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shortcuts():
+    """Thousands of accounts are made, so their hashes are cheap. And a clock that a test moves on comes back,
+    so a budget keeps the counters of the real present."""
+    ended, offset_ms = caps._ended, clock.now_ms() - time.monotonic() * 1000
+
+    def but_the_present(budget, now_ms):
+        real_ms = int(offset_ms + time.monotonic() * 1000)
+        kept = {each.name for hours in (0, 1, 2) for each in windows.at(real_ms + hours * clock.HOUR)}
+        return {
+            key: name for key, name in ended(budget, now_ms).items() if name.partition("/")[2] not in kept
+        }
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(caps, "_ended", but_the_present)
+        patch.setattr(passwords, "_hasher", PasswordHasher(memory_cost=8, time_cost=1, parallelism=1))
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -89,7 +119,10 @@ def data_folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def running_stack(data_folder, pytestconfig):
-    watch = pytestconfig.pluginmanager.get_plugin("background").note_transaction
+    def watch(transaction):
+        pytestconfig.pluginmanager.get_plugin("background").note_transaction(transaction)
+        changed_accounts.note(transaction)
+
     with FaultyDynamo(None, watch) as dynamo, local_stack.running(0, data_folder, {}) as stack:
         dynamo.upstream = stack.emulator.url
         os.environ["AWS_ENDPOINT_URL_DYNAMODB"] = dynamo.url
@@ -117,6 +150,7 @@ def admin(stack, data_folder):
     admin = Admin(stack.url, person.account.email, person.password)
     yield admin
     workers.invoke("functions.workers.sweep.handler", {})
+    changed_accounts.forget()
     admin.assert_balanced()
 
 

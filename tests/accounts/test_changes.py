@@ -62,6 +62,8 @@ def body_for(label, footing):
             least = {"integer": 1, "boolean": False, "array": ["job.finished"]}
             body[name] = field.get("enum", [least.get(field.get("type"), unique("name"))])[0]
     body |= footing.fields(label)
+    if label == "POST /api/connections":
+        body.setdefault("client_id", "registered")
     if label == "POST /api/workspaces":
         body["servers"] = [{"name": "remote", "url": f"{footing.server.url}/mcp?key={PLANTED}"}]
     return {

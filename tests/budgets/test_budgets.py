@@ -87,7 +87,7 @@ def test_refund_after_midnight_goes_back_to_yesterday(buyer, tool, provider):
 
 
 def test_ended_windows_do_not_pile_up(buyer, tool, later):
-    for months in range(4):
+    for months in range(1, 5):
         with later(months * 40 * 24 * 3600):
             expect(buyer.agent.post(tool, {}), 200)
     assert len(budgets.get(buyer.id, buyer.budget_id).spent_micros) == 4

@@ -12,6 +12,8 @@ import pytest
 import toolbooth
 from tests.compatibility import releases
 from tests.support.apart import run_apart
+from toolbooth.settings import settings
+from toolbooth.storage import aws
 from toolbooth.storage.records import Key, Record, decode
 
 TIMERS = {"ttl", "due_pk", "due_ms"}
@@ -19,7 +21,13 @@ TIMERS = {"ttl", "due_pk", "due_ms"}
 COUNTERS = {"Meter": {"calls", "micros"}, "Tries": {"tries"}, "Window": {"used"}}
 """DynamoDB adds to these and checks them. They are never read, so they are no fields."""
 
-pytestmark = pytest.mark.usefixtures("stack")
+
+@pytest.fixture(scope="module", autouse=True)
+def long_lists(stack):
+    """A budget is read together with these."""
+    for item in (item for version in releases.versions() for item in releases.read(version, "items.json")):
+        if item["sk"]["S"] == "BUDGET_LISTS":
+            aws.call("dynamodb", "put_item", TableName=settings().table, Item=item)
 
 
 @cache

@@ -83,6 +83,7 @@ class Footing(Owner):
             "POST /api/auth/password": lambda: {"current_password": PASSWORD},
             "POST /api/auth/forgot": lambda: {"email": f"{name}@example.com"},
             "POST /api/auth/reset": lambda: {"token": self.reset_token()},
+            "PUT /api/notices/mail": lambda: {"topics": ["approval"]},
             "PATCH /api/notices": lambda: {"slack_url": url},
             f"POST {FACTOR}": lambda: {"password": PASSWORD},
             f"POST {FACTOR}/confirm": lambda: {"code": self["first_code"]},

@@ -19,7 +19,7 @@ WITHOUT_USERS_TEXT = {
     *FOR_VISITORS,
     *["/account", "/balance", "/webhooks", "/webhooks/:id", "/listings/new/tool", "/endpoints/templates"],
     *["/sso", "/members", "/connected", "/notices", "/listings/new/import"],
-    *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit"],
+    *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit", "/admin/changes"],
 }
 DIALOGS = {
     "/budgets": "New budget",

@@ -155,7 +155,7 @@ def test_creation_has_nothing_on_that_would_stop_its_rollback(failed_try):
 
 def test_first_deployment_ends_with_the_table_protected_and_the_schedules_on(deployment):
     assert deployment.first_table["DeletionProtectionEnabled"] is True
-    assert [rule["State"] for rule in deployment.first_rules] == ["ENABLED"] * 6
+    assert [rule["State"] for rule in deployment.first_rules] == ["ENABLED"] * 7
 
 
 def test_doctor_finds_the_stack_well(deployment, first_admin, folder):

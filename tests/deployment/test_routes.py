@@ -63,7 +63,8 @@ def test_100_more_endpoints_fit_and_move_no_function_to_another_policy(with_line
     resources = whole["Resources"]
     policies = stacks.gateway_policies(resources)
     paths = {path for _, path in stacks.integrations(resources)}
-    nodes = {tuple(path.split("/")[: depth + 1]) for path in paths for depth in range(path.count("/") + 1)}
+    parts = [path.rstrip("/").split("/") for path in paths]  # The root is one resource.
+    nodes = {tuple(each[: depth + 1]) for each in parts for depth in range(len(each))}
 
     assert len(stacks.of_type(resources, "Lambda::Function")) > 270
     assert len(resources) <= 450

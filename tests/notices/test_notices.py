@@ -232,12 +232,11 @@ def test_only_a_plain_address_is_mailed(buyer, mail):
         f"=?a?q?{name}?=@example.com",
         f"{name}@faß.example",
     ]
-    for email in (*odd, f"{name}@bücher.example"):
-        expect(buyer.post("/api/members", {"email": email, "role": "viewer"}), 201)
+    emails = (*odd, f"{name}@bücher.example")
+    replies = [expect(buyer.post("/api/members", {"email": each, "role": "viewer"}), 201) for each in emails]
 
-    assert {each["email"] for each in ended(buyer, "invitation", 5) if each["status"] == "stopped"} == set(
-        odd
-    )
+    assert [reply["mailed"] for reply in replies] == [False] * 4 + [True]
+    assert [each["status"] for each in ended(buyer, "invitation", 1)] == ["delivered"]
     assert len(mail.to(f"{name}@xn--bcher-kva.example")) == 1
 
 

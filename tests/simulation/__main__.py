@@ -66,7 +66,7 @@ def simulate(seeds, plant, until):
                 for problem in outcomes[-1].problems[:5]:
                     print(f"Seed {seed}: {problem}", flush=True)
                 if until and (found := [each for each in outcomes[-1].problems if until in each]):
-                    print(f"Stopping at: {found[0]}")
+                    print(f"Stopping at seed {seed}: {found[0]}")
                     break
                 if len(outcomes) % 20 == 0:
                     print(f"{len(outcomes)} of this process's {len(seeds)} episodes are done.", flush=True)

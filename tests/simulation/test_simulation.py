@@ -42,15 +42,16 @@ def test_invariants_hold_under_every_fault_and_a_seed_replays():
 
 
 @pytest.mark.parametrize(
-    ("plant", "found"),
+    ("plant", "found", "seed"),
     [
-        ("double-settlement", "was settled twice"),
-        ("leaked-hold", "is still open"),
-        ("deaf-wait", "ran after its agent was stopped"),
-        ("lost-warning", "unannounced"),
-        ("bottomless-room", "passed the cap"),
+        ("double-settlement", "was settled twice", "2"),
+        ("leaked-hold", "is still open", "2"),
+        ("deaf-wait", "ran after its agent was stopped", "4"),
+        ("lost-warning", "unannounced", "19"),
+        ("bottomless-room", "passed the cap", "2"),
     ],
 )
-def test_planted_fault_is_caught(plant, found):
-    status, report = simulate("--operations", "5000", "--plant", plant, "--until", found)
+def test_planted_fault_is_caught(plant, found, seed):
+    """The seed only saves time. If the product changes, a later episode finds it."""
+    status, report = simulate("--seed", seed, "--operations", "6000", "--plant", plant, "--until", found)
     assert (status, found in report) == (1, True), report

@@ -13,6 +13,8 @@ from decimal import Decimal
 
 import requests
 
+from tests.support import changed_accounts
+
 PASSWORD = "correct horse battery"
 SECRET = "sk-planted/Secret+0123456789"
 
@@ -232,7 +234,9 @@ class Admin(Client):
         return page
 
     def assert_balanced(self):
-        audit = self.audit()
+        """Of the accounts whose money this test has touched. All are audited when the session ends."""
+        with changed_accounts.alone():
+            audit = self.audit()
         assert (audit["balanced"], audit["problems"], audit["too_busy"]) == (True, [], []), audit
 
 

@@ -4,7 +4,7 @@ from toolbooth import clock, throttle
 from toolbooth.accounts import members
 from toolbooth.accounts.members import Member
 from toolbooth.errors import Conflict, Forbidden, RateLimited, Unavailable
-from toolbooth.notices import mail
+from toolbooth.notices.addresses import mailable
 from toolbooth.notices.messages import Message
 from toolbooth.notices.wording import moment
 from toolbooth.settings import settings
@@ -19,7 +19,7 @@ TO_AN_ADDRESS_A_DAY = 3
 
 def queue(member: Member, code: str) -> bool:
     """Whether it will be mailed. The invitation stands either way, and its code can be passed on by hand."""
-    if not (settings().mail_from and mail.mailable(member.email)):
+    if not (settings().mail_from and mailable(member.email)):
         return False
     delivery = deliveries.notice(member.account_id, EVENT, Recipient(channel="mail", email=member.email))
     limits = {

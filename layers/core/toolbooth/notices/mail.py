@@ -1,21 +1,16 @@
 """Mail, by Amazon SES. It is given the parts of a message, and writes the headers and the MIME itself."""
 
-import re
 from html import escape
 
 from botocore.exceptions import ClientError
 
 from toolbooth.errors import Unavailable
+from toolbooth.notices.addresses import ENCODED_WORD, mailable
 from toolbooth.notices.messages import Message
 from toolbooth.settings import settings
 from toolbooth.storage import aws
 from toolbooth.telemetry import logger
 from toolbooth.webhooks.sending import Outcome
-
-_WORD = r"[a-z0-9!#$%&'*+/=?^_`{|}~-]+"
-_ADDRESS = re.compile(rf"{_WORD}(\.{_WORD})*@[a-z0-9-]+(\.[a-z0-9-]+)+")
-_ENCODED_WORD = "=?"
-"""In a header, a mail program decodes what follows this, and could make anything of it."""
 
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
@@ -37,7 +32,7 @@ def send(email: str, message: Message, footer: str) -> Outcome:
     if (address := mailable(email)) is None:
         return Outcome(error="This is not an address that mail can be sent to.", is_final=True)
     content = {
-        "Subject": _part(message.title.replace(_ENCODED_WORD, "= ?")),
+        "Subject": _part(message.title.replace(ENCODED_WORD, "= ?")),
         "Body": {"Text": _part(_text(message, footer)), "Html": _part(_html(message, footer))},
         "Headers": [{"Name": "Auto-Submitted", "Value": "auto-generated"}],  # So that no robot answers it.
     }
@@ -58,18 +53,6 @@ def send(email: str, message: Message, footer: str) -> Outcome:
     except Unavailable:
         return Outcome(error="SES is busy, or could not be reached.")
     return Outcome(200)
-
-
-def mailable(email: str) -> str | None:
-    """A login's email need only have an @. SES would read `a<b@c.com>` as a name and someone's address."""
-    name, _, domain = email.rpartition("@")
-    try:
-        address = f"{name}@{domain.encode('idna').decode()}"
-    except UnicodeError:
-        return None
-    # Python's IDNA is the old one, which makes another domain of some: faß.de becomes fass.de.
-    is_same = domain.isascii() or domain.encode("idna").decode("idna") == domain
-    return address if is_same and _ADDRESS.fullmatch(address) and _ENCODED_WORD not in address else None
 
 
 def _part(text: str) -> dict[str, str]:

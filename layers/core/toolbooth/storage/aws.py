@@ -72,7 +72,7 @@ def client(service: str) -> Any:
 
 @contextmanager
 def hot_path() -> Iterator[None]:
-    """Marks the steps of a paid call. It is also a decorator."""
+    """Marks the steps of a paid call, and other work whose speed matters. It is also a decorator."""
     token = _is_hot.set(True)
     try:
         yield

@@ -28,6 +28,7 @@ from toolbooth.operations.audit.notes import Checkpoint as Checkpoint
 from toolbooth.operations.audit.pace import GRACE_SECONDS as GRACE_SECONDS
 from toolbooth.operations.audit.pace import Pace, Paused
 from toolbooth.paging import Page, Position
+from toolbooth.storage import aws
 from toolbooth.storage.indexes import LIST
 from toolbooth.telemetry import logger
 
@@ -96,6 +97,7 @@ class Verdict(BaseModel):
     """Until it is done."""
 
 
+@aws.hot_path()  # It makes a great many small requests.
 def run(
     cursor: str | None, max_entries: int, *, afresh: bool = False, seconds: float | None = None
 ) -> tuple[Report, str | None]:
