@@ -123,6 +123,7 @@ def walk(stack, admin, aimock):
                 change(label)
         viewer = Colleague(shared.user, "viewer")
         readings = [label for label in OPERATIONS if label.startswith("GET") and "/api/admin/" not in label]
+        readings.remove("GET /api/consent")  # It is part of giving consent, which needs a manager.
         walk.read = {label: send(label, shared, viewer) for label in readings}
         walk.owners_webhooks = shared.user.get("/api/webhooks").text
         for label in sorted(deletions, key=lambda label: ("bindings" not in label, -deletions.index(label))):
