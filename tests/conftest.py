@@ -150,8 +150,7 @@ def admin(stack, data_folder):
     admin = Admin(stack.url, person.account.email, person.password)
     yield admin
     workers.invoke("functions.workers.sweep.handler", {})
-    changed_accounts.forget()
-    admin.assert_balanced()
+    admin.assert_balanced(whole=True)
 
 
 @pytest.fixture

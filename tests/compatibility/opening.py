@@ -87,7 +87,7 @@ class TestAtOnce:
             reply = (admin if path.startswith("/api/admin/") else user).get(path)
             now = json.loads(reply.text.replace(user.url, FACTS["url"]))
             assert within(now, then) == then, path
-        admin.assert_balanced()
+        admin.assert_balanced(whole=True)
 
     def test_idempotency_key_still_replays(self, agent, provider):
         given = FACTS["replies"][f"/api/jobs/{KNOWN['large_job_id']}"]["output"]
@@ -165,5 +165,5 @@ class TestYearsLater:
 
     def test_sweeper_finishes_what_was_left_and_the_books_balance(self, admin, sweep):
         sweep()
-        admin.assert_balanced()
+        admin.assert_balanced(whole=True)
         assert admin.audit()["open_holds"] == 0

@@ -233,8 +233,10 @@ class Admin(Client):
             params["cursor"] = page["next_cursor"]
         return page
 
-    def assert_balanced(self):
-        """Of the accounts whose money this test has touched. All are audited when the session ends."""
+    def assert_balanced(self, *, whole=False):
+        """Unless `whole`, of the accounts whose money this test has touched."""
+        if whole:
+            changed_accounts.forget()
         with changed_accounts.alone():
             audit = self.audit()
         assert (audit["balanced"], audit["problems"], audit["too_busy"]) == (True, [], []), audit
