@@ -61,6 +61,7 @@ def test_second_factor_is_set_up_and_a_remembered_login_returns_to_the_page_in_a
     other = Dashboard(app.page.context.new_page(), app.url)
     other.open("/account")
     other.press("Log out")
+    app.page.wait_for_function("() => localStorage.length === 0")  # Chromium tells other tabs a moment later.
     app.move("/account")
     assert "/login" in app.page.url
     app.page.refusals.append(401)
