@@ -1,11 +1,15 @@
 """The ledger by call: one entry for each, wherever its pages end."""
 
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
 from tests.support.clients import expect, ref
-from toolbooth.calls import jobs
+from toolbooth import paging
+from toolbooth.calls import jobs, statement
+from toolbooth.calls.outcomes import Succeeded
+from toolbooth.calls.settlement import settle
 from toolbooth.ledger import entries
 from toolbooth.paging import Position
 from toolbooth.storage import writes
@@ -45,6 +49,30 @@ def test_call_that_ends_between_two_pages_is_not_lost(buyer, three_pending):
     expect(three_pending[0].call_back({"status": "success", "output": {}}), 200)
 
     assert [kind for kind, *_ in lines(buyer, cursor=first["next_cursor"])] == ["hold", "hold", "grant"]
+
+
+def test_call_that_ends_as_the_first_page_is_read_is_given_once(buyer, three_pending, later, monkeypatch):
+    oldest, page = jobs.of_caller(buyer.id, Position()).items[-1], entries.page
+
+    def after_it_ends(*arguments):
+        with later(1):
+            settle(oldest, Succeeded("{}"))
+        return page(*arguments)
+
+    monkeypatch.setattr(entries, "page", after_it_ends)
+    found = paging.every(partial(statement.page, buyer.id), Position(limit=1))
+
+    assert [each.kind for each in found] == ["hold", "hold", "hold", "grant"]
+
+
+def test_call_whose_end_is_stored_just_after_the_first_page_is_read_stays_on_it(
+    buyer, three_pending, monkeypatch
+):
+    read = entries.page(buyer.id, Position())
+    expect(three_pending[0].call_back({"status": "success", "output": {}}), 200)
+    monkeypatch.setattr(entries, "page", lambda *_: read)
+
+    assert [each.kind for each in statement.page(buyer.id, Position()).items] == ["hold"] * 3 + ["grant"]
 
 
 def test_tool_is_named_by_the_job_for_an_entry_of_the_release_and_by_the_entry_once_the_job_has_gone(
