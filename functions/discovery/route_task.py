@@ -1,6 +1,8 @@
 from pydantic import ConfigDict, Field
 
 from functions.auth import Searcher, optional_searcher
+from functions.discovery.routing import ExternalTool as ExternalTool
+from functions.discovery.routing import LocalTool as LocalTool
 from functions.discovery.routing import Routes, routes
 from toolbooth.search.finder import MAX_QUERY
 from toolbooth.search.router import Scope

@@ -273,6 +273,7 @@ def wait_for(job: Job, seconds: int, *, from_now: bool = False) -> Job:
 
 
 def of_caller(account_id: str, position: Position) -> Page[Job]:
+    """Kept for programs that were written against 0.1.0. `history.page` also filters."""
     return LIST.page(Job, _caller_lists(f"JOBS#{account_id}"), position)
 
 

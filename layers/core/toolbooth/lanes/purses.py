@@ -16,6 +16,7 @@ from toolbooth.storage.writes import Write
 
 
 def fill(wallet: Wallet, lane: str, pocket: str, micros: int) -> list[Write]:
+    """Kept for programs that were written against 0.1.0."""
     return fill_all(wallet, {lane: clock.now_ms()}, pocket, micros)
 
 

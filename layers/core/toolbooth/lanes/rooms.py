@@ -56,6 +56,7 @@ def terms(budget: Budget, now_ms: int) -> str:
 
 
 def open(room: Room, budget: Budget) -> list[Write]:
+    """Kept for programs that were written against 0.1.0."""
     return open_all([room], budget)
 
 
