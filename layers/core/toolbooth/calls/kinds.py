@@ -124,6 +124,11 @@ class Work(Protocol):
         return None
 
     @classmethod
+    def may_keep_input(cls, job: "Job") -> bool:
+        """Whether its input is stored with it, under a budget that keeps inputs."""
+        return True
+
+    @classmethod
     def wait_seconds(cls, job: "Job") -> int:
         """How long its request may be running."""
         return min(job.timeout_seconds, MAX_WAIT_SECONDS)

@@ -35,8 +35,6 @@ class Order:
     """For whoever is asked to approve it."""
     readings: tuple[str, ...] = ()
     """How its input was read, where mending had a choice. Its output warns of these."""
-    is_for_remote_tool: bool = False
-    """Its job is a service, and yet its input is a tool's, which a budget may keep."""
 
     def seconds_for(self, listing: Listing) -> int:
         return min(self.timeout_seconds or listing.usual_seconds, listing.longest_seconds)

@@ -113,8 +113,7 @@ def _hold(job: Job, order: Order, caller: Caller, needs_approval: bool | None) -
 
 
 def _with_input(job: Job, order: Order, budget: Budget) -> Job:
-    """A proxied request and a model's prompt are never kept."""
-    if budget.keep_inputs and not job.input and (job.work.is_tool or order.is_for_remote_tool):
+    if budget.keep_inputs and not job.input and job.work.may_keep_input(job):
         return job.but(input=Payload.store(order.input.text, job.id))
     return job
 

@@ -35,7 +35,7 @@ class Payload(Value):
         return cls(object_key=object_key, in_hand=text)
 
     def load(self) -> str:
-        if text := self.inline or self.in_hand:
+        if (text := self.in_hand or self.inline) is not None:
             return text
         try:
             reply = aws.call("s3", "get_object", Bucket=settings().bucket, Key=self.object_key)

@@ -103,9 +103,9 @@ def call(
     seconds: int,
 ) -> Job:
     """It is free, but is a job all the same: so the kill switch holds, and a repeat is not sent twice."""
-    caller, ref = spender.caller(), f"mcp:{server.name}"
+    caller, ref = spender.caller(), service.REMOTE_TOOL + server.name
     access = _connect(spender.account_id, server)
-    order = spender.order(ref, arguments, key, is_for_remote_tool=True)
+    order = spender.order(ref, arguments, key)
     job, is_new = service.start(service.draft_job(caller, ref, seconds=seconds), order, caller)
     if not is_new:
         return job

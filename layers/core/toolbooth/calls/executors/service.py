@@ -12,6 +12,9 @@ from toolbooth.calls.orders import Order
 from toolbooth.errors import Refusal
 from toolbooth.ledger.holds import Charge
 
+REMOTE_TOOL = "mcp:"
+"""Starts the `tool_ref` of a call to a workspace's remote MCP server."""
+
 
 class Service(Work):
     """Whoever reserves one does the work, so it has no `run`."""
@@ -19,6 +22,11 @@ class Service(Work):
     kind = "service"
     is_tool = False
     is_sold = False
+
+    @classmethod
+    def may_keep_input(cls, job: Job) -> bool:
+        """A proxied request and a model's prompt are never kept."""
+        return job.tool_ref.startswith(REMOTE_TOOL)
 
     @classmethod
     def wait_seconds(cls, job: Job) -> int:
