@@ -2,7 +2,7 @@ from functions.admin.views import AuditView
 from functions.auth import admin
 from functions.money.summaries import DayRange, SummaryView
 from toolbooth.accounts.accounts import Account
-from toolbooth.earnings import backfill, summaries
+from toolbooth.earnings import summaries
 from toolbooth.operations import audit
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import Time
@@ -19,7 +19,7 @@ class DeploymentSummary(SummaryView):
 @endpoint(auth=admin)
 def handler(_: Account, query: DayRange) -> DeploymentSummary:
     """What everyone's calls came to, in all and by day, and what the last audit found."""
-    complete, summary = backfill.is_done(), summaries.of_deployment(*query.days())
+    summary = summaries.of_deployment(*query.days())
     last = audit.last_finished()
     last_audit = LastAudit.of(last, finished_at=last.finished_ms) if last else None
-    return DeploymentSummary.of(summary, complete=complete, last_audit=last_audit)
+    return DeploymentSummary.of(summary, last_audit=last_audit)

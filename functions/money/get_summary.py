@@ -6,7 +6,7 @@ from pydantic import Field
 from functions.auth import login
 from functions.money.summaries import DayRange, FiguresView, SummaryView
 from toolbooth.accounts.accounts import Account
-from toolbooth.earnings import backfill, summaries
+from toolbooth.earnings import summaries
 from toolbooth.web.endpoint import endpoint
 
 MAX_TOOLS = 1000
@@ -30,9 +30,9 @@ class AccountSummary(SummaryView):
 def handler(account: Account, query: Subject) -> AccountSummary:
     """What the account's calls or its sales came to, in all, by day and by tool."""
     read = summaries.of_sales if query.of == "sales" else summaries.of_spending
-    complete, summary = backfill.is_done(), read(account.id, *query.days())
+    summary = read(account.id, *query.days())
     dearest = heapq.nlargest(
         MAX_TOOLS, summary.tools.items(), key=lambda pair: (pair[1].spent_micros, pair[1].calls)
     )
     tools = [ToolFigures.of(figures, tool=tool) for tool, figures in dearest]
-    return AccountSummary.of(summary, complete=complete, tools=tools)
+    return AccountSummary.of(summary, tools=tools)

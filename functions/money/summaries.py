@@ -54,9 +54,9 @@ class DayFigures(FiguresView):
 class SummaryView(View):
     total: FiguresView
     days: list[DayFigures]
-    complete: bool = Field(description="False while calls from before an upgrade are still being added.")
+    complete: bool = Field(description="False while some calls are still being added.")
 
     @classmethod
     def of(cls, summary: Summary, **more: Any) -> Self:
         days = [DayFigures.of(figures, day=day) for day, figures in summary.days.items()]
-        return cls(total=FiguresView.of(summary.total), days=days, **more)
+        return cls(total=FiguresView.of(summary.total), days=days, complete=summary.is_complete, **more)

@@ -89,6 +89,23 @@ def test_tally_that_is_collected_while_a_summary_is_read_counts_once(buyer, tool
     assert summary(buyer)["total"]["calls"] == 1
 
 
+def test_summary_that_may_lack_calls_says_so(buyer, tool, monkeypatch):
+    expect(buyer.agent.post(tool, {}), 200)
+    [key], between = tallies.open_of_payer(buyer.id, 10), totals.between
+    assert summary(buyer)["complete"]
+    with monkeypatch.context() as patch:
+        patch.setattr(summaries, "MAX_OPEN_TALLIES", 0)
+        assert not summary(buyer)["complete"]
+
+    def while_collected(*days):
+        Context().run(tallies.collect, key)
+        return between(*days)
+
+    monkeypatch.setattr(totals, "between", while_collected)
+    monkeypatch.setattr(summaries, "TRIES", 1)
+    assert not summary(buyer)["complete"]
+
+
 def test_collecting_that_is_killed_at_any_write_counts_each_call_once(buyer, tool):
     for point in range(6):
         expect(buyer.agent.post(tool, {}), 200)

@@ -36,7 +36,7 @@ def _tools(arguments: Namespace) -> None:
     if summary["tools"]:
         terminal.note(f"They earned ${summary['total']['earned_usd']} {span}.")
     if not summary["complete"]:
-        terminal.note("Calls from before the last upgrade are still being added.")
+        terminal.note("Some calls are still being added to these figures.")
 
 
 def _calls(arguments: Namespace) -> None:

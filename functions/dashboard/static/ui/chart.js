@@ -21,7 +21,7 @@ export function dayChart({ days, complete = true }, field, heading) {
   const inAll = cents(sum(days.map((each) => each[field])));
   const span = `from ${bars[0].label} to ${bars.at(-1).label}`;
   return [
-    !complete && notice("info", "Calls from before the last upgrade are still being added."),
+    !complete && notice("info", "Some calls are still being added to these figures."),
     barChart(bars, `${heading} on each day ${span}, ${inAll} in all`),
     busy.length > 0 && h("details", h("summary", "Show as a table"), table(columns, busy)),
   ];

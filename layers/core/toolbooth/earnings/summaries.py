@@ -5,13 +5,13 @@ exact, and its cost does not depend on how many calls or agents there have been.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from toolbooth.earnings import tallies, totals
+from toolbooth.earnings import backfill, tallies, totals
 from toolbooth.earnings.tallies import Tally
 from toolbooth.earnings.totals import Figures, Row
 from toolbooth.errors import Invalid
@@ -29,6 +29,8 @@ class Summary(NamedTuple):
     days: dict[str, Figures]
     """Every day of the range, in order."""
     tools: dict[str, Figures]
+    is_complete: bool
+    """If not, it may lack some calls, which a sweep will add."""
 
     @property
     def total(self) -> Figures:
@@ -54,15 +56,21 @@ def _summary(subject: str, first: date, last: date, find_open: Callable[[int], l
         raise Invalid(f"That is {length:,} days. Ask for {MAX_DAYS} at most.", field="from")
     days = {(first + timedelta(number)).isoformat(): list[Figures]() for number in range(length)}
     tools: dict[str, list[Figures]] = defaultdict(list)
-    for row, figures in _read(subject, first, last, find_open(MAX_OPEN_TALLIES)):
+    has_older_calls, open_keys = backfill.is_done(), find_open(MAX_OPEN_TALLIES + 1)
+    found, kept_still = _read(subject, first, last, open_keys)
+    for row, figures in found:
         if row.subject == subject and row.day in days:
             days[row.day].append(figures)
             tools[row.part].append(figures)
-    return Summary(*({name: totals.added_up(each) for name, each in by.items()} for by in (days, tools)))
+    by_day, by_tool = ({name: totals.added_up(each) for name, each in by.items()} for by in (days, tools))
+    return Summary(by_day, by_tool, has_older_calls and kept_still and len(open_keys) <= MAX_OPEN_TALLIES)
 
 
-def _read(subject: str, first: date, last: date, open_keys: list[Key]) -> Iterable[tuple[Row, Figures]]:
-    """If a tally is collected between the reads, its calls may be in neither, so they are made again."""
+def _read(
+    subject: str, first: date, last: date, open_keys: list[Key]
+) -> tuple[list[tuple[Row, Figures]], bool]:
+    """If a tally is collected between the reads, its calls may be in neither, so they are made again. It also
+    says whether the last try was free of that."""
     still_open = table.get_all(Tally, open_keys)
     for _ in range(TRIES):
         before = [tally.totalled for tally in still_open]
@@ -70,7 +78,7 @@ def _read(subject: str, first: date, last: date, open_keys: list[Key]) -> Iterab
         if len(stored) > MAX_TOTALS:
             raise Invalid("Those days hold too many tools to add up. Ask for fewer days.", field="from")
         still_open = table.get_all(Tally, open_keys)
-        if before == [tally.totalled for tally in still_open]:
+        if kept_still := before == [tally.totalled for tally in still_open]:
             break
-    yield from ((Row(each.subject, each.day, each.part), each) for each in stored)
-    yield from tallies.untotalled(still_open).items()
+    rows = [(Row(each.subject, each.day, each.part), each) for each in stored]
+    return [*rows, *tallies.untotalled(still_open).items()], kept_still
