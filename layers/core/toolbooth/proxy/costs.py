@@ -1,133 +1,44 @@
-"""What a proxied call may cost, and then what it did. The owner pays the provider, so we only count."""
+"""The most that a proxied call may cost, worked out before it is sent. `counting` has what it did cost."""
 
-import math
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import replace
 
 from toolbooth.errors import Forbidden
-from toolbooth.metering import prices, replies, requests, usage
+from toolbooth.metering import prices, requests
 from toolbooth.metering.prices import Model
-from toolbooth.metering.replies import Watcher
 from toolbooth.metering.requests import Ask
 from toolbooth.money import format_usd
+from toolbooth.proxy import amendments
 from toolbooth.proxy.access import Connection
+from toolbooth.proxy.counting import NOTHING as NOTHING
+from toolbooth.proxy.counting import UNKNOWN as UNKNOWN
+from toolbooth.proxy.counting import Basis as Basis
+from toolbooth.proxy.counting import Cost as Cost
+from toolbooth.proxy.counting import Estimate as Estimate
 from toolbooth.proxy.inbound import Inbound
 from toolbooth.proxy.upstreams import Rule
-
-Basis = Literal["reported", "estimated", "flat", "bound", "unknown"]
-
-
-class Cost(NamedTuple):
-    micros: int
-    basis: Basis
-
-
-UNKNOWN = Cost(0, "unknown")
-NOTHING = Cost(0, "flat")
-
-
-@dataclass(frozen=True)
-class Estimate:
-    flat_micros: int | None = None
-    vendor: str | None = None
-    ask: Ask | None = None
-    """Only for a call whose reply reports its tokens."""
-    model: Model | None = None
-    """The dearest that it names."""
-    input_bytes: int = 0
-    bound_micros: int = 0
-    capped: bool = False
-    """Some limit in dollars applies."""
-    body: bytes | None = None
-    """What to send in place of the agent's request, if it has gained a limit or now asks for usage."""
-    hides_usage: bool = False
-    """The agent did not ask for the usage that its stream will end with."""
-    explanation: str | None = None
-    """That `bound_micros` is a bound, and what would lower it."""
-
-    @property
-    def bound(self) -> Cost:
-        """What counts when it cannot be known how much of the work was done."""
-        return Cost(self.bound_micros, "bound") if self.model else self.flat
-
-    @property
-    def flat(self) -> Cost:
-        return UNKNOWN if self.flat_micros is None else Cost(self.flat_micros, "flat")
-
-    def actual(self, watched: Watcher, *, whole: bool) -> Cost:
-        watched.finish()
-        if not (self.ask and self.vendor):
-            return self.flat
-        used, whole = usage.read(watched.usage), whole and not watched.is_partial
-        if used and used.stated_micros is not None and self.vendor in prices.STATE_THEIR_COST:
-            return Cost(used.stated_micros, "reported")
-        # The reply may name the model that an alias stood for, or that the vendor fell back on.
-        ran = prices.in_force(self.vendor, watched.model) if watched.model else None
-        if ran and self.model and ran.listed is self.model.listed and ran.correction == self.model.correction:
-            ran = None  # It is the same model, by another name.
-        is_guess = ran and self.model and self.model.is_presumed
-        models = [each for each in (None if is_guess else self.model, ran) if each]
-        if not models:
-            return self.flat
-        try:
-            if used and whole and not all(model.is_presumed for model in models):
-                costs = (
-                    model.charged_micros(used, self.ask.service, self.ask.image_model) for model in models
-                )
-                return Cost(max(costs), "reported")
-            unseen = self.ask.deferred or (
-                whole and self.ask.output_tokens != 0 and not watched.written_tokens
-            )
-            if (unseen and not used) or (self.ask.deferred and not whole):
-                return self.bound
-            reported = dict(used.tokens) if used else {}
-            media_bytes = sum(item.encoded_bytes for item in self.ask.items)
-            guessed = {
-                "input_tokens": max(self.input_bytes - media_bytes, 0) // replies.BYTES_PER_TOKEN + 1,
-                **reported,
-                "output_tokens": max(reported.get("output_tokens", 0), watched.written_tokens),
-            }
-            micros = max(model.cost_micros(guessed, self.ask.service) for model in models)
-        except ValueError:  # Its counts contradict each other.
-            return self.bound
-        # An estimate misses reasoning, which is not shown, so no limit is left to depend on one.
-        return self.bound if self.capped and self.bound.micros >= micros else Cost(micros, "estimated")
 
 
 def estimate(connection: Connection, inbound: Inbound, rules: list[Rule], *, capped: bool) -> Estimate:
     """`capped` says that some limit in dollars applies."""
-    vendor = connection.upstream.pricing
-    metered = any(rule.metered for rule in rules)
-    ask = requests.read(vendor, inbound.path, inbound.body) if vendor and metered else None
-    found = [prices.in_force(vendor, name) for name in ask.models] if vendor and ask else []
-    if vendor and ask and not all(found or [None]) and connection.binding.price_micros is None:
-        found = [*filter(None, found), prices.presumed(vendor)]
-    if ask and ask.flaw and capped:
-        found = []
-    body = limited = inbound.body
-    if vendor and ask:
-        if (most := connection.binding.max_tokens) and ask.output_tokens is None:
-            # A vendor refuses a limit that is above its model's own, or that leaves no room for the input.
-            most = min([most, *(each.max_output_tokens for each in found if each)])
-            if all(most < (each.context_window or math.inf) for each in found if each):
-                body = limited = requests.with_limit(vendor, inbound.path, body, most)
-                ask = requests.read(vendor, inbound.path, body)
-        if capped and ask.streams:
-            body = requests.with_usage(vendor, inbound.path, body)
-    size = len(inbound.body)
-    flat = dearest = explanation = None
-    if vendor and ask and found and all(found):
-        bounds = {each: each.bound_for(ask, size) for each in found if each}
-        dearest = max(bounds, key=bounds.__getitem__)
-        micros = bounds[dearest]
-        explanation = _explained(micros, ask, dearest, requests.limit_field(vendor, inbound.path))
-    else:
-        flat = _flat_micros(connection, rules, ask, capped=capped)
-        micros = flat or 0
-    changed = None if body is inbound.body else body
-    return Estimate(
-        flat, vendor, ask, dearest, size, micros, capped, changed, body is not limited, explanation
-    )
+    vendor, binding, size = connection.upstream.pricing, connection.binding, len(inbound.body)
+    known = Estimate(vendor=vendor, input_bytes=size, capped=capped)
+    if vendor and any(rule.metered for rule in rules):
+        ask = requests.read(vendor, inbound.path, inbound.body)
+        found = [prices.in_force(vendor, name) for name in ask.models] or [None]
+        if not all(found) and binding.price_micros is None:
+            found = [*filter(None, found), prices.presumed(vendor)]
+        models = [] if ask.flaw and capped else [each for each in found if each]
+        ask, amendment = amendments.amend(
+            vendor, inbound, ask, models, max_tokens=binding.max_tokens, capped=capped
+        )
+        known = replace(known, ask=ask, amendment=amendment)
+        if models and all(found):
+            bounds = {each: each.bound_for(ask, size) for each in models}
+            dearest = max(bounds, key=bounds.__getitem__)
+            words = _explained(bounds[dearest], ask, dearest, requests.limit_field(vendor, inbound.path))
+            return replace(known, model=dearest, bound_micros=bounds[dearest], explanation=words)
+    flat = _flat_micros(connection, rules, known.ask, capped=capped)
+    return replace(known, flat_micros=flat, bound_micros=flat or 0)
 
 
 def _flat_micros(connection: Connection, rules: list[Rule], ask: Ask | None, *, capped: bool) -> int | None:

@@ -29,7 +29,7 @@ from toolbooth.outbound import client
 from toolbooth.outbound.client import Stream, Undelivered
 from toolbooth.proxy import admission, classes, costs, delivery, replays
 from toolbooth.proxy.access import Connection, Visitor
-from toolbooth.proxy.costs import Cost, Estimate
+from toolbooth.proxy.counting import NOTHING, Cost, Estimate
 from toolbooth.proxy.delivery import Answer
 from toolbooth.proxy.inbound import Inbound
 from toolbooth.proxy.links import Links
@@ -107,7 +107,7 @@ class _Call:
         query = inbound.onward_query(key.query)
         path = root.rstrip("/") + inbound.path if inbound.path else root
         target = connection.base.at(path + (f"?{query}" if query else ""))
-        body = self._estimate.body or inbound.body
+        body = self._estimate.amendment.body or inbound.body
         return client.Request(inbound.method, target, inbound.onward_headers(key.headers), body)
 
     def _repeat_or_refuse(self, refusal: Refusal) -> Answer:
@@ -168,7 +168,7 @@ class _Call:
                 self._estimate.ask,
                 self._watcher,
                 Links(connection, proxy_url, self._inbound.path) if self._base_url else None,
-                hides_usage=self._estimate.hides_usage,
+                hides_usage=self._estimate.amendment.hides_usage,
             )
         except Undelivered as error:
             if stream:
@@ -187,7 +187,7 @@ class _Call:
             return injection.prepare(replace(connection, access_token=None))
         except Refusal as refusal:
             self._note(code=refusal.code, upstream_status=401)
-            self._settle(Failed(Failure.PROVIDER_ERROR, refusal.message), costs.NOTHING, self._release())
+            self._settle(Failed(Failure.PROVIDER_ERROR, refusal.message), NOTHING, self._release())
             raise
 
     def _pass_on(self, answer: Answer, chunks: Iterator[bytes], stream: Stream) -> Iterator[bytes]:
@@ -207,7 +207,7 @@ class _Call:
         self._succeed(answer, None if kept is None else bytes(kept))
 
     def _succeed(self, answer: Answer, body: bytes | None) -> Cost:
-        cost = self._estimate.actual(self._watcher, whole=True) if answer.status < 400 else costs.NOTHING
+        cost = self._estimate.actual(self._watcher, whole=True) if answer.status < 400 else NOTHING
         more = []
         if answer.status == 429:  # Nothing was done, so a retry with the same key must reach the provider.
             more = self._release()
@@ -227,7 +227,7 @@ class _Call:
             retryable=False if "false" in advice else None,
         )
         self._note(code=refusal.code)
-        self._settle(Failed(Failure.PROVIDER_ERROR, refusal.message), costs.NOTHING, [])
+        self._settle(Failed(Failure.PROVIDER_ERROR, refusal.message), NOTHING, [])
         return refusal
 
     def _undelivered(self, error: Undelivered, cost: Cost | None) -> Refusal:
@@ -236,7 +236,7 @@ class _Call:
         refusal = (GatewayTimeout if timed_out else BadGateway)(f"The provider's server {error}.")
         self._note(code=refusal.code)
         result = Failed(Failure.PROVIDER_TIMEOUT if timed_out else Failure.PROVIDER_ERROR, refusal.message)
-        self._settle(result, cost or costs.NOTHING, [] if cost else self._release())
+        self._settle(result, cost or NOTHING, [] if cost else self._release())
         return refusal
 
     def _release(self) -> list[Write]:
