@@ -91,6 +91,14 @@ def test_key_goes_in_any_header_that_a_server_wants(buyer, provider, credential_
     assert (status(buyer, desk)["tool_count"], provider.received[-1].headers[header]) == (1, SECRET)
 
 
+def test_key_that_was_saved_with_its_scheme_is_masked_without_it(buyer, provider):
+    form = {"secret": f"Token {SECRET}", "origin": provider.url}
+    credential_id = expect(buyer.post("/api/credentials", form), 201)["credential"]["id"]
+    provider.script = shop(result={"content": [protocol.text(f"Bad key: {SECRET}")]})
+    client = opened(buyer, desk_of(buyer, provider, credential_id=credential_id, header="Authorization"))
+    assert use(client, "shop__order")["content"] == [protocol.text(f"Bad key: {'*' * len(SECRET)}")]
+
+
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [

@@ -51,6 +51,12 @@ def test_whichever_half_is_the_key_is_masked(seller, provider, secret, hidden):
     assert reply.text == f"Bad api_token: {'*' * len(hidden)}."
 
 
+def test_key_that_was_saved_with_its_scheme_is_masked_without_it(seller, provider):
+    provider.answers(401, f"Bad key: {KEY}".encode())
+    proxy = seller.connect(provider, "mine", f"Token {KEY}", auth={"type": "header", "name": "Authorization"})
+    assert proxy.get("/x").text == f"Bad key: {'*' * len(KEY)}"
+
+
 @pytest.fixture
 def oauth(seller, provider, receiver):
     """`receiver` is the token server. Its tokens are numbered, and `answer` adds to what it says."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from toolbooth.errors import Invalid
 from toolbooth.vault import oauth, sealing
 from toolbooth.vault.connections import Connection
+from toolbooth.vault.redaction import with_and_without_scheme
 
 Pairs = list[tuple[str, str]]
 
@@ -21,7 +22,7 @@ _NAME = re.compile(
 @dataclass(frozen=True)
 class Injection:
     secrets: list[str] = field(repr=False)
-    """What must not come back."""
+    """What must not come back. The first is the secret as it was sent."""
     headers: Pairs = field(default_factory=list, repr=False)
     query: Pairs = field(default_factory=list, repr=False)
 
@@ -35,7 +36,7 @@ def prepare(connection: Connection) -> Injection:
         else connection.credential.open().strip()
     )
     if auth.type == "query":
-        return Injection([secret], query=[(auth.name or "", secret)])
+        return Injection(with_and_without_scheme(secret), query=[(auth.name or "", secret)])
     if auth.type == "basic":
         user, _, password = secret.partition(":")
         encoded = b64encode(f"{user}:{password}".encode()).decode()
@@ -47,7 +48,8 @@ def prepare(connection: Connection) -> Injection:
             "The stored secret has a character that a header cannot hold. Its owner must save it again."
         )
     name, prefix = (auth.name or "", auth.prefix) if auth.type == "header" else ("Authorization", "Bearer ")
-    return Injection([secret], [(name, prefix + secret), *([(auth.also, secret)] if auth.also else [])])
+    headers = [(name, prefix + secret), *([(auth.also, secret)] if auth.also else [])]
+    return Injection(with_and_without_scheme(secret), headers)
 
 
 def _keys_in(user: str, password: str) -> list[str]:

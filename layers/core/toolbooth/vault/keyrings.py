@@ -47,9 +47,7 @@ class Keyring:
         return self._keys != before
 
     def _masking(self) -> Redactor:
-        # A secret may have been saved with its scheme, as "Token abc", and come back without it.
-        whole = [secret for key in self._keys for secret in key.secrets]
-        self._secrets += [*whole, *(secret.rpartition(" ")[2] for secret in whole)]
+        self._secrets += [secret for key in self._keys for secret in key.secrets]
         return Redactor(set(self._secrets))
 
 

@@ -69,6 +69,11 @@ class Redactor:
             yield waiting
 
 
+def with_and_without_scheme(secret: str) -> list[str]:
+    """A secret may have been saved with its scheme, as "Token abc", and come back without it."""
+    return list(dict.fromkeys([secret, secret.rpartition(" ")[2]]))
+
+
 def _start_of_ending(data: bytes, spelling: bytes) -> int:
     at = data.find(spelling[0], max(len(data) - len(spelling) + 1, 0))
     while at >= 0 and not spelling.startswith(data[at:]):

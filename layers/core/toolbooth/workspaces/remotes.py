@@ -21,7 +21,7 @@ from toolbooth.telemetry import logger
 from toolbooth.vault import sealing
 from toolbooth.vault.attachments import Attachment
 from toolbooth.vault.keyrings import Keyring
-from toolbooth.vault.redaction import Redactor
+from toolbooth.vault.redaction import Redactor, with_and_without_scheme
 from toolbooth.workspaces import results
 from toolbooth.workspaces.workspaces import RemoteServer, Workspace
 
@@ -149,4 +149,4 @@ def _connect(account_id: str, server: RemoteServer) -> _Access:
     if not (secret.isascii() and secret.isprintable()):
         raise Invalid(f"The secret of the server {server.name} has a character that a header cannot hold.")
     headers = {server.header: secret} if server.header else {"Authorization": f"Bearer {secret}"}
-    return _Access(Remote(server.url, headers, owner=account_id), Redactor([secret]))
+    return _Access(Remote(server.url, headers, owner=account_id), Redactor(with_and_without_scheme(secret)))
