@@ -129,6 +129,14 @@ def test_json_that_is_wrong_twice_fails_the_run_but_its_tokens_are_paid(buyer, a
     assert (len(aimock.requests()), buyer.money()) == (2, (Decimal("0.9991"), 0))
 
 
+def test_tool_call_in_place_of_a_repair_is_not_blamed_on_max_tool_calls(buyer, tool, provider, aimock):
+    aimock.script(says("I cannot say."), uses(tool))
+    refusal = expect(
+        buyer.host(aimock.model, tool, output_format="json").post("", HELLO), 422, "invalid_output"
+    )
+    assert ("repair" in refusal["error"], provider.received) == (True, [])
+
+
 @pytest.mark.parametrize(
     ("name", "arguments", "told"),
     [

@@ -117,7 +117,7 @@ class Loop:
         )
         if taken.turn is None:
             return progress.but(failure=taken.failure)
-        if stop := _objection(taken.turn, prompt, task):
+        if stop := _objection(taken.turn, prompt, task, repairs=progress.repaired):
             return progress.but(failure=stop)
         return progress.adding(taken.turn.message)
 
@@ -195,8 +195,10 @@ def unwatched(events: Generator[Event, None, T]) -> T:
             return cast(T, ended.value)
 
 
-def _objection(turn: Turn, prompt: Prompt, task: Task) -> Stop | None:
+def _objection(turn: Turn, prompt: Prompt, task: Task, *, repairs: bool) -> Stop | None:
     calls = turn.message.tool_calls
+    if calls and repairs:
+        return Stop(code="invalid_output", message="Asked to repair its JSON, the model called a tool.")
     if calls and not prompt.may_call_tools:
         words = f"The model went on calling tools after max_tool_calls, which is {task.max_tool_calls}."
         return Stop(code="max_tool_calls", message=words)

@@ -16,8 +16,8 @@ class Stop(Value):
     message: str
 
     def refusal(self) -> Refusal:
-        kind = {"timeout": GatewayTimeout, "max_tool_calls": Unprocessable}.get(self.code, BadGateway)
-        return kind(self.message, code=self.code)
+        kinds = {"timeout": GatewayTimeout, "max_tool_calls": Unprocessable, "invalid_output": Unprocessable}
+        return kinds.get(self.code, BadGateway)(self.message, code=self.code)
 
 
 class Task(Value):
