@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field
 
 from toolbooth.proxy.bindings import Binding
-from toolbooth.proxy.upstreams import Auth, Custom, Upstream
+from toolbooth.proxy.upstreams import Auth, Upstream
 from toolbooth.web.wire import Usd, View
 
 
@@ -37,7 +37,7 @@ class ProviderView(View):
     @classmethod
     def of(cls, upstream: Upstream) -> Self:
         rules = [RuleView(**dict(rule), price_usd=rule.price_micros) for rule in upstream.rules]
-        return cls(**dict(upstream) | {"rules": rules}, custom=isinstance(upstream, Custom))
+        return cls(**dict(upstream) | {"rules": rules}, custom=upstream.is_custom)
 
 
 class BindingView(View):

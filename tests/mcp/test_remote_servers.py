@@ -107,7 +107,7 @@ def test_key_that_was_saved_with_its_scheme_is_masked_without_it(buyer, provider
         ({"header": "Connection"}, "header cannot be Connection"),
         ({"header": "X-Key: abc"}, "header must be a header's name alone"),
         ({"header": "X-Key\n"}, "header must be a header's name alone"),
-        ({"name": "my shop"}, "name must be letters and digits"),
+        ({"name": "my shop"}, "name should be letters and digits"),
     ],
 )
 def test_what_cannot_work_is_refused_in_words(buyer, fields, cause):

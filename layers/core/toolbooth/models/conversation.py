@@ -71,6 +71,6 @@ class Turn(Value):
     message: ModelMessage
     finish: Literal["stop", "tool_calls", "length", "filtered"]
     usage: dict[str, Any] | None
-    """As the vendor reported it, for `metering.prices.tokens_of`. None if it did not."""
+    """As the vendor reported it, for `metering.usage.read`. None if it did not."""
     reasoning_bytes: int = 0
     """Of the reasoning that was taken out of its text. An estimate of its tokens must count them."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from toolbooth import jsontext
-from toolbooth.errors import Invalid
 from toolbooth.models import overflow, quirks, schemas
 from toolbooth.models.aliases import ARGUMENT_NAME, Aliases
 from toolbooth.models.characters import well_formed
@@ -109,8 +108,4 @@ def _unquoted(arguments: str) -> str:
 
 
 def _object_in(arguments: str) -> dict[str, Any]:
-    try:
-        value = jsontext.read(arguments.encode(errors="replace"), "The arguments").value
-    except Invalid:
-        return {}
-    return value if isinstance(value, dict) else {}
+    return jsontext.members(arguments.encode(errors="replace"))

@@ -3,7 +3,7 @@
 from toolbooth.errors import Invalid
 from toolbooth.outbound import addresses
 from toolbooth.proxy import upstreams
-from toolbooth.proxy.upstreams import Custom, Upstream
+from toolbooth.proxy.upstreams import Upstream
 from toolbooth.vault import credentials
 from toolbooth.vault.credentials import Credential
 from toolbooth.vault.grants import Grant
@@ -55,7 +55,7 @@ def checked_origin(upstream: Upstream, origin: str | None) -> str | None:
 
 
 def _implied_origin(upstream: Upstream) -> str | None:
-    return addresses.parse(upstream.base_url or "").origin if isinstance(upstream, Custom) else None
+    return addresses.parse(upstream.base_url or "").origin if upstream.is_custom else None
 
 
 def _misplaced(message: str) -> Invalid:

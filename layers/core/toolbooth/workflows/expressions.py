@@ -62,7 +62,7 @@ def rendered(value: Any, scope: dict[str, Any], empty: list[str] | None = None) 
 
 
 def as_text(value: Any) -> str:
-    return value if isinstance(value, str) else "" if value is None else jsontext.dumps(value)
+    return "" if value is None else jsontext.as_text(value)
 
 
 def _split(text: str) -> list[str]:
