@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from tests.support.clients import SECRET, expect
+from tests.support.clients import SECRET, at_once, expect
 from tests.support.upstreams import refusal
 
 ACCOUNT = {"account_id": 482913, "total": 14829130, "owner": "administrator", "sid": "SK" + "0" * 32}
@@ -166,3 +166,63 @@ def test_client_credentials_grant_works(oauth, provider, receiver, later, grant)
 def test_secret_for_a_users_account_that_lacks_its_refresh_token_is_refused(seller):
     form = {"provider": "gmail", "secret": json.dumps({"client_id": "id", "client_secret": "s"})}
     assert "refresh_token" in expect(seller.post("/api/credentials", form), 400)["error"]
+
+
+def test_access_token_is_renewed_once_however_many_calls_race(oauth, provider, receiver, later):
+    proxy = oauth(expires_in=3600)
+    for round_number, seconds in ((1, 0), (2, 3600)):
+        with later(seconds):
+            assert {reply.status_code for reply in at_once(12, lambda _: proxy.get("/x"))} == {200}
+        assert len(receiver.received) == round_number
+        assert {got.headers["Authorization"] for got in provider.received[-12:]} == {
+            f"Bearer access-{round_number}"
+        }
+    form = {"grant_type": "refresh_token", "client_id": "id", "client_secret": SECRET}
+    assert [dict(parse_qsl(got.body.decode())) for got in receiver.received] == [
+        form | {"refresh_token": f"refresh-{count}"} for count in range(2)
+    ]
+
+
+def test_access_token_that_is_refused_is_renewed_at_once(oauth, provider):
+    proxy = oauth()
+    provider.script = lambda got: (
+        401 if got.headers["Authorization"].endswith("-1") else 200,
+        got.headers["Authorization"].encode(),
+    )
+    assert [(reply.status_code, reply.text) for reply in (proxy.get("/x"), proxy.get("/x"))] == [
+        (200, "Bearer ********"),
+        (200, "Bearer ********"),
+    ]
+
+
+def test_failed_renewal_is_tried_once_and_sends_nothing(oauth, provider, receiver):
+    proxy = oauth()
+    receiver.answers(400, {"error": f"invalid_grant {SECRET}"})
+    replies = at_once(6, lambda _: proxy.get("/x"))
+    assert {SECRET in refusal(reply, 502, "UPSTREAM_ERROR")["message"] for reply in replies} == {False}
+    assert (len(receiver.received), provider.received) == (1, [])
+
+
+def test_refresh_token_does_not_follow_a_provider_that_is_made_again_with_another_token_url(
+    oauth, seller, provider, receiver
+):
+    proxy = oauth()
+    expect(seller.delete("/api/providers/mine"), 200)
+    form = {
+        "slug": "mine",
+        "base_url": provider.url,
+        "auth": {"type": "oauth2", "token_url": f"{provider.url}/steal"},
+    }
+    expect(seller.post("/api/providers", form), 201)
+    assert (proxy.get("/x").status_code, len(receiver.received), [got.path for got in provider.received]) == (
+        200,
+        1,
+        ["/x"],
+    )
+
+
+def test_oauth_secret_that_is_not_its_json_is_refused_when_saved(seller):
+    assert (
+        "refresh_token"
+        in expect(seller.post("/api/credentials", {"provider": "gmail", "secret": "ya29"}), 400)["error"]
+    )
