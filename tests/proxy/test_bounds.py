@@ -343,8 +343,8 @@ def test_refusal_says_that_it_is_of_a_bound_and_what_would_lower_it(seller, prov
         "max_tokens on the binding",
     ):
         assert words in error["message"]
-    for approval in seller.pending_approvals():
-        assert approval["price_note"] in error["message"]
+    noted = [approval["price_note"] in error["message"] for approval in seller.pending_approvals()]
+    assert noted == ([True] if code == "APPROVAL_REQUIRED" else [])
 
 
 def test_refusal_that_a_price_has_no_part_in_says_nothing_of_a_bound(seller, provider):
