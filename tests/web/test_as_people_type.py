@@ -214,7 +214,7 @@ def test_every_pattern_of_the_api_and_the_stack_has_words():
     patterns = set(map(json.loads, re.findall(r'"pattern": (".*")', document)))
     faults = {each: {"type": "string_pattern_mismatch", "ctx": {"pattern": each}} for each in patterns}
     wordless = {each for each, fault in faults.items() if "should be" not in validation.message(fault)}
-    # These only describe amounts and a server's name, which have validators and errors of their own.
+    # These only describe amounts, which have validators and errors of their own.
     assert {each for each in wordless if r"(\.\d{1,6})?" not in each} == set()
 
     text = (ROOT / "template.yaml").read_text()
