@@ -81,3 +81,17 @@ def test_declaration_that_the_bytes_contradict_is_refused():
 )
 def test_undecodable_file_is_refused_and_not_guessed_at(given, reason):
     assert reason in refusal("csv-to-json", csv=given)
+
+
+@pytest.mark.parametrize(
+    ("slug", "given", "limit"),
+    [
+        ("json-validate", {"text": "[" * 65 + "]" * 65}, "64 levels"),
+        ("json-validate", {"text": "1e1001"}, "1000 digits"),
+        ("toml-validate", {"toml": "a = " + "[" * 65 + "]" * 65}, "64 levels"),
+        ("toml-validate", {"toml": "a = 1e1001"}, "1000 digits"),
+        ("xml-validate", {"xml": "<a>" * 300 + "</a>" * 300}, "256 levels"),
+    ],
+)
+def test_valid_file_past_a_limit_of_ours_is_refused_and_not_called_invalid(slug, given, limit):
+    assert limit in refusal(slug, **given)

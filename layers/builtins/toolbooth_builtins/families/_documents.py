@@ -35,14 +35,14 @@ def verdict(read: Callable[[], object]) -> Verdict:
 
 def check_depth(depth: int, subject: str) -> None:
     if depth > jsontext.MAX_DEPTH:
-        raise Invalid(f"{subject} is nested deeper than {jsontext.MAX_DEPTH} levels.")
+        raise Excessive(f"{subject} is nested deeper than {jsontext.MAX_DEPTH} levels.")
 
 
 def exact(text: str) -> Decimal:
     """A decimal numeral, within the bounds that JSON input is held to."""
     exponent = text.lower().partition("e")[2]
     if len(text) > jsontext.MAX_DIGITS or abs(int(exponent or 0)) > jsontext.MAX_DIGITS:
-        raise Invalid(f"The number {quoted(text)} has more than {jsontext.MAX_DIGITS} digits.")
+        raise Excessive(f"The number {quoted(text)} has more than {jsontext.MAX_DIGITS} digits.")
     return Decimal(text)
 
 

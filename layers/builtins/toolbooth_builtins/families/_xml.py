@@ -8,7 +8,7 @@ from xml.parsers import expat
 from lxml import etree
 
 from toolbooth.errors import Invalid
-from toolbooth_builtins.families._bounds import quoted
+from toolbooth_builtins.families._bounds import Excessive, quoted
 from toolbooth_builtins.families._files import Source, text_of, with_line_feeds
 
 Element = etree._Element
@@ -35,7 +35,7 @@ def read(source: Source, *, forgiving: bool = True) -> Element:
         root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         if "Excessive depth" in error.msg:
-            raise Invalid("The XML is nested deeper than 256 levels.") from None
+            raise Excessive("The XML is nested deeper than 256 levels.") from None
         raise Invalid(f"The text is not well-formed XML: {error.msg[-300:]}.") from None
     for entry in parser.error_log:
         if entry.type_name == "WAR_UNDECLARED_ENTITY":

@@ -19,7 +19,7 @@ from toolbooth.catalog import schemas
 from toolbooth.errors import Invalid
 from toolbooth_builtins.doubts import warn
 from toolbooth_builtins.families import _flat, _jsonpath
-from toolbooth_builtins.families._bounds import Room, joined, quoted, time_limit
+from toolbooth_builtins.families._bounds import Excessive, Room, joined, quoted, time_limit
 from toolbooth_builtins.families._documents import Container, Data, verdict
 from toolbooth_builtins.families._files import Source, lines_of, text_of, with_line_feeds
 from toolbooth_builtins.families._json_text import AnyValue, held_by
@@ -37,6 +37,7 @@ _KEYWORD = re.compile(
     "type|enum|const|required|format|pattern|not|if|then|else|contains|title|description|default|definitions"
     r"|(?:all|any|one|multiple)Of|(?:min|max|exclusive|dependen|property|content)\w+|\w*(?:[pP]roperties|[iI]tems)"
 )
+_LIMIT = re.compile(r"(?:it is nested deeper than \d+ levels|a number has more than \d+ digits)\.$")
 _OPENING = re.compile(r"[{\[]")
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"|[{}\[\]]')
 
@@ -46,7 +47,13 @@ class Written(TypedDict):
 
 
 def _read(source: Source) -> jsontext.Document:
-    return jsontext.read(with_line_feeds(text_of(source)).encode(), "The text")
+    data = with_line_feeds(text_of(source)).encode()
+    try:
+        return jsontext.read(data, "The text")
+    except Invalid as refusal:
+        if limit := _LIMIT.search(refusal.message):
+            raise Excessive(f"The text is past a limit: {limit[0]}") from None
+        raise
 
 
 @tool("json-validate", "Validate JSON", example={"text": '{"a": [1, 2,]}'})

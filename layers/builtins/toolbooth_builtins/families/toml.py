@@ -12,7 +12,7 @@ from toolbooth import jsontext
 from toolbooth.errors import Invalid
 from toolbooth_builtins.doubts import warn
 from toolbooth_builtins.families import _flat
-from toolbooth_builtins.families._bounds import Room, quoted, time_limit
+from toolbooth_builtins.families._bounds import Excessive, Room, quoted, time_limit
 from toolbooth_builtins.families._documents import Data, check_depth, exact, verdict
 from toolbooth_builtins.families._files import Source, text_of, with_line_feeds
 from toolbooth_builtins.families._verdicts import Verdict
@@ -35,7 +35,7 @@ def to_json(toml: Text) -> Data:
     except tomli.TOMLDecodeError as error:
         raise Invalid(f"The text is not valid TOML: {str(error)[-300:]}.") from None
     except ValueError:
-        raise Invalid(_TOO_LONG) from None
+        raise Excessive(_TOO_LONG) from None
 
 
 def _parsed(text: str) -> dict[str, Any]:
@@ -61,7 +61,7 @@ def _as_json(value: Any, depth: int) -> Any:
             return [_as_json(item, depth + 1) for item in value]
         return {key: _as_json(member, depth + 1) for key, member in value.items()}
     if isinstance(value, int) and value >= _TOO_LARGE:
-        raise Invalid(_TOO_LONG)
+        raise Excessive(_TOO_LONG)
     return value.isoformat() if isinstance(value, date | time) else value
 
 
