@@ -91,3 +91,14 @@ def test_sandbox_holds_a_tool_to_its_memory(monkeypatch):
     assert jsontext.loads(sandbox.run("hashing", "hash", '{"text": ""}'))["algo"] == "sha256"
     with pytest.raises(sandbox.Exhausted):
         sandbox.run("hashing", "hash", jsontext.dumps({"text": "x" * 60 * jsontext.MEGABYTE}))
+
+
+@pytest.mark.parametrize(
+    ("family", "slug", "field"), [("markup", "html-to-text", "html"), ("xml", "xml-validate", "xml")]
+)
+def test_parser_that_runs_out_of_memory_neither_crashes_nor_judges(monkeypatch, family, slug, field):
+    monkeypatch.setattr(sandbox, "_idle", [])
+    monkeypatch.setattr(sandbox, "MEMORY_BYTES", 120 * jsontext.MEGABYTE)
+    sandbox.run(family, slug, jsontext.dumps({field: "<r/>"}))
+    with pytest.raises(sandbox.Exhausted):
+        sandbox.run(family, slug, jsontext.dumps({field: f"<r>{'<br/>x' * 330_000}</r>"}))

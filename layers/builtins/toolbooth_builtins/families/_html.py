@@ -33,7 +33,10 @@ def read(source: Source) -> Element:
     if isinstance(source, str) and re.fullmatch(r"\s*+https?://[^\s<]++\s*+", source):
         warn("The HTML is only a URL, which was read as text and not fetched. Send the page itself.")
     parser = etree.HTMLParser(encoding="utf-8", no_network=True, remove_comments=True, remove_pis=True)
-    root = etree.fromstring(with_line_feeds(text_of(source, CHARSET)).encode(), parser)
+    try:
+        root = etree.fromstring(with_line_feeds(text_of(source, CHARSET)).encode(), parser)
+    except etree.XMLSyntaxError:  # The parser recovers from everything but a lack of memory.
+        raise MemoryError from None
     if fatal := parser.error_log.filter_from_fatals():  # The parser stops there, and the rest would be lost.
         cause = "it is nested deeper than 256 levels" if "depth" in fatal[0].message else fatal[0].message
         raise Invalid(f"The HTML cannot be read past line {fatal[0].line}: {cause.strip()}.")

@@ -103,10 +103,7 @@ def _cut(whole: _Part, start: int, max_characters: int) -> _Part:
 
 
 def _of_html(page: _Part, url: str, whole_page: bool) -> _Part:
-    try:
-        root = _html.read(_NOT_XML.sub(" ", page.text))
-    except etree.XMLSyntaxError:  # The parser recovers from all else.
-        raise MemoryError from None
+    root = _html.read(_NOT_XML.sub(" ", page.text))
     title = " ".join(root.xpath("string((//title[not(ancestor::svg)])[1])").split())[:1000] or None
     base, warnings = _html.base_of(root, url), list(page.warnings)
     for meta in root.iterfind(".//meta[@http-equiv]"):

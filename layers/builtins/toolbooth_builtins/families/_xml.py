@@ -34,6 +34,8 @@ def read(source: Source, *, forgiving: bool = True) -> Element:
     try:
         root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
+        if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
+            raise MemoryError from None
         if "Excessive depth" in error.msg:
             raise Excessive("The XML is nested deeper than 256 levels.") from None
         raise Invalid(f"The text is not well-formed XML: {error.msg[-300:]}.") from None
