@@ -231,6 +231,7 @@ def test_mend_that_chooses_a_reading_says_so(slug, given, path, value, words):
         ("hash", {"file": "a.txt"}, "file: there is no such field. The fields are text (required), algo."),
         ("hash", {"text": "a", "algo": "md5", "algorithm": "sha1"}, "algorithm: there is no such field"),
         ("hash", {"input": "a", "data": "b"}, "no such field"),
+        ("hash", {"text": "a", "": 1}, '"": there is no such field'),
         ("hash", {}, "text: it is required. The text to hash"),
         ("hash", {"text": None}, "text: it must be text, and is null"),
         ("hash", {"text": {"a": 1}}, "it must be text, and is an object"),

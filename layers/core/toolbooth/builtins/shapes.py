@@ -77,8 +77,10 @@ class Shape:
             if path and "base64" in self.fields and not value.keys() & self.fields.keys():
                 return None  # It was never meant as a file.
             members = value.items()
-            if self.fields and (stray := next((name for name in value if name not in self.fields), None)):
-                return Fault(joined(path, stray[:60]), f"there is no such field. {self._listed()}")
+            if self.fields and (strays := [name for name in value if name not in self.fields]):
+                return Fault(
+                    joined(path, strays[0][:60] or '""'), f"there is no such field. {self._listed()}"
+                )
             if missing := next((name for name in self.required if name not in value), None):
                 reason = f"it is required. {self.fields[missing].description} {self._listed()}"
                 return Fault(joined(path, missing), " ".join(reason.split()))
