@@ -6,10 +6,9 @@ from contextlib import suppress
 
 import webencodings
 
+from toolbooth_builtins.families._html import CHARSET
+
 _IN_HEADER = re.compile(r"""charset\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE)
-_IN_MARKUP = re.compile(
-    rb"""<(?:meta|\?xml)[^<>]*?(?:charset|encoding)\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE
-)
 _MARKS = {codecs.BOM_UTF8: "utf-8-sig", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 _WESTERN = "cp1252"
 _DECLARED_WITHIN_BYTES = 16 * 1024
@@ -38,7 +37,7 @@ def _declared(body: bytes, content_type: str, is_markup: bool) -> list[str]:
     found = []
     if label := _IN_HEADER.search(content_type):
         found.append(_codec(label[1]))
-    if is_markup and (meta := _IN_MARKUP.search(body[:_DECLARED_WITHIN_BYTES])):
+    if is_markup and (meta := CHARSET.search(body[:_DECLARED_WITHIN_BYTES])):
         charset = _codec(meta[1].decode())
         found.append("utf-8" if charset.startswith("utf-16") else charset)  # It was legible as ASCII.
     return [charset for charset in found if charset]

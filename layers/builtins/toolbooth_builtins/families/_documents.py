@@ -1,15 +1,12 @@
-"""What the tools for JSON, YAML, TOML and XML share: verdicts, and values that JSON can carry."""
+"""What the tools for JSON, YAML, TOML and XML share: values that JSON can carry."""
 
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 from typing_extensions import TypedDict
 
 from toolbooth import jsontext
-from toolbooth.errors import Invalid
 from toolbooth_builtins.families._bounds import Excessive, quoted
-from toolbooth_builtins.families._verdicts import Verdict
 
 Container = dict[str, Any] | list[Any]
 
@@ -21,16 +18,6 @@ class Data(TypedDict):
 class Converted(TypedDict):
     data: Any
     warnings: list[str]
-
-
-def verdict(read: Callable[[], object]) -> Verdict:
-    try:
-        read()
-    except Excessive:
-        raise
-    except Invalid as refusal:
-        return {"valid": False, "reason": refusal.message}
-    return {"valid": True}
 
 
 def check_depth(depth: int, subject: str) -> None:
@@ -48,6 +35,4 @@ def exact(text: str) -> Decimal:
 
 def as_text(value: Any) -> str:
     """A value where only text can stand, such as in a cell. Null is empty."""
-    if isinstance(value, str):
-        return value
-    return "" if value is None else jsontext.dumps(value)
+    return "" if value is None else jsontext.as_text(value)

@@ -64,7 +64,7 @@ def _decoded(file: File, declaration: re.Pattern[bytes] | None) -> str:
     charset: str = json.detect_encoding(data)
     if not data.startswith(_MARKS):
         if file.charset:
-            charset = _codec(file.charset)
+            charset = codec(file.charset)
         elif declaration and (declared := declaration.search(data[:2048])):
             charset = _declared(declared[1].decode(), data)
     try:
@@ -78,7 +78,7 @@ def _decoded(file: File, declaration: re.Pattern[bytes] | None) -> str:
 
 
 def _declared(name: str, data: bytes) -> str:
-    charset = _codec(name)
+    charset = codec(name)
     if charset.startswith("utf"):  # It was legible as ASCII, so it is not the UTF-16 that .NET claims.
         return "utf-8"
     if not data.isascii() and data.decode(errors="ignore").encode() == data:
@@ -90,7 +90,7 @@ def _declared(name: str, data: bytes) -> str:
     return "cp1252" if windows else charset
 
 
-def _codec(name: str) -> str:
+def codec(name: str) -> str:
     try:
         charset = codecs.lookup(name).name
         if charset not in _NOT_CHARSETS and "a".encode(charset):

@@ -14,7 +14,7 @@ from toolbooth_builtins.families._files import Source, text_of, with_line_feeds
 
 Element = etree._Element
 
-CHARSET = re.compile(rb"""<(?:meta|\?xml)[^>]*?(?:charset|encoding)\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE)
+CHARSET = re.compile(rb"""<(?:meta|\?xml)[^<>]*?(?:charset|encoding)\s*=\s*["']?([\w.:-]+)""", re.IGNORECASE)
 
 _UNSEEN = {"script", "style", "template", "title", "iframe", "noembed", "noframes", "desc"}
 _HEADINGS = {f"h{level}" for level in range(1, 7)}

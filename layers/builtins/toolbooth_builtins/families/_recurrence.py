@@ -1,18 +1,15 @@
 """Expanding an RFC 5545 recurrence rule. dateutil does the work, but checks little and may never stop."""
 
 import re
-import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import NoReturn
 
 from dateutil.rrule import rrulestr
 
 from toolbooth.errors import Invalid
 from toolbooth_builtins.families import _moments
+from toolbooth_builtins.families._bounds import time_limit
 
-_SEARCH_SECONDS = 0.5
+_TOO_RARE = "The rule matches too rarely, or never. Check that its parts can all hold at once."
 
 _DAY = "(MO|TU|WE|TH|FR|SA|SU)"
 _NTH_DAY = f"([+-]?([1-9]|[1-4][0-9]|5[0-3]))?{_DAY}"
@@ -41,7 +38,8 @@ def expand(rule: str, start: datetime, most: int) -> list[datetime]:
     parts = _parts(rule)
     until = _until(parts.pop("UNTIL"), start) if "UNTIL" in parts else None
     found: dict[datetime, datetime] = {}  # By instant, since a skipped time may move onto the next one.
-    with _bounded_search():
+    # dateutil looks for February 30 until the year 9999, and yields nothing that could be counted.
+    with time_limit(_TOO_RARE, cpu_seconds=0.5):
         try:
             for clock in rrulestr(";".join(map("=".join, parts.items())), dtstart=start):
                 moment = _moments.settle(clock)
@@ -98,19 +96,3 @@ def _until(text: str, start: datetime) -> datetime:
 
 def _instant(moment: datetime) -> datetime:
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-
-
-@contextmanager
-def _bounded_search() -> Iterator[None]:
-    """dateutil looks for February 30 until the year 9999, and yields nothing that could be counted."""
-
-    def give_up(*_: object) -> NoReturn:
-        raise Invalid("The rule matches too rarely, or never. Check that its parts can all hold at once.")
-
-    previous = signal.signal(signal.SIGVTALRM, give_up)
-    signal.setitimer(signal.ITIMER_VIRTUAL, _SEARCH_SECONDS)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, previous)

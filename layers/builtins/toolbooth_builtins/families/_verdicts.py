@@ -6,6 +6,9 @@ from typing import NotRequired, ParamSpec, TypeVar, cast
 
 from typing_extensions import TypedDict
 
+from toolbooth.errors import Invalid
+from toolbooth_builtins.families._bounds import Excessive
+
 P = ParamSpec("P")
 
 
@@ -19,6 +22,17 @@ V = TypeVar("V", bound=Verdict)
 
 class Flaw(Exception):
     """Why the thing under check is not valid, as a sentence."""
+
+
+def verdict(read: Callable[[], object]) -> Verdict:
+    """Valid unless reading it is refused. A refusal for its size alone stays a refusal."""
+    try:
+        read()
+    except Excessive:
+        raise
+    except Invalid as refusal:
+        return {"valid": False, "reason": refusal.message}
+    return {"valid": True}
 
 
 def judging(check: Callable[P, V]) -> Callable[P, V]:

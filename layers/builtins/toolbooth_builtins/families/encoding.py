@@ -2,7 +2,6 @@
 
 import base64
 import binascii
-import codecs
 import email.policy
 import html
 import re
@@ -22,6 +21,7 @@ from toolbooth.errors import Invalid
 from toolbooth_builtins.doubts import warn
 from toolbooth_builtins.families import _base32, _binary
 from toolbooth_builtins.families._binary import Decoded, InputEncoding, OutputEncoding, fitting
+from toolbooth_builtins.families._files import codec
 from toolbooth_builtins.registry import tool
 
 # For notations that the standard library works through a byte at a time.
@@ -36,8 +36,6 @@ Container = Literal["gzip", "zlib", "deflate"]
 
 _WINDOW_BITS: dict[Container, int] = {"gzip": 31, "zlib": 15, "deflate": -15}
 _MAX_GZIP_MEMBERS = 100
-# Python lists these among its character sets.
-_NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "charmap"}
 
 
 class Encoded(TypedDict):
@@ -253,13 +251,9 @@ def quoted_printable_decode(
     # Mail relays may pad a line, so white space at its end is never data.
     data = binascii.a2b_qp(re.sub(rb"(?<![ \t])[ \t]++(?=\r?\n|\Z)", b"", encoded.encode()))
     try:
-        if codecs.lookup(charset).name in _NOT_CHARSETS:
-            raise LookupError
-        return {"text": fitting(data.decode(charset))}
+        return {"text": fitting(data.decode(codec(charset)))}
     except UnicodeDecodeError as error:
         raise Invalid(f"Byte {error.start + 1} of the result is not {charset}. Name its charset.") from None
-    except (LookupError, ValueError):
-        raise Invalid(f"charset {charset!r} is not known.") from None
 
 
 @tool("mime-header-decode", "Decode an email header", example={"encoded": "=?UTF-8?B?Q2Fmw6k=?= menu"})

@@ -5,7 +5,7 @@ import hmac
 import re
 import secrets
 import zlib
-from base64 import b64encode, urlsafe_b64encode
+from base64 import urlsafe_b64encode
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any, Literal, NotRequired
@@ -63,7 +63,7 @@ def hash_text(
 ) -> Digest:
     """Compute the cryptographic hash of text: a SHA-256, SHA-512, SHA-1, SHA-3, BLAKE2 or MD5 digest."""
     digest = hashlib.new(algo.replace("-", "_"), text.encode()).digest()
-    return {"algo": algo, "hex": digest.hex(), "base64": b64encode(digest).decode()}
+    return {"algo": algo, **_binary.hex_and_base64(digest)}
 
 
 @tool("keccak256", "Keccak-256 hash", example={"text": "transfer(address,uint256)"})

@@ -12,7 +12,7 @@ from pydantic import Field
 from semver import Version
 from typing_extensions import TypedDict
 
-from toolbooth import clock
+from toolbooth import clock, ids
 from toolbooth.errors import Invalid
 from toolbooth_builtins.doubts import warn
 from toolbooth_builtins.families import _binary, _npm_ranges
@@ -60,13 +60,8 @@ def uuid_generate(
     count: Count = 1,
 ) -> Uuids:
     """Generate new UUIDs (GUIDs): random version 4, or time-ordered version 7 (RFC 9562)."""
-    made = [uuid.uuid4() for _ in range(count)] if version == 4 else sorted(_uuid7() for _ in range(count))
-    return {"uuids": [str(each) for each in made]}
-
-
-def _uuid7() -> uuid.UUID:
-    high = clock.now_ms() << 16 | 7 << 12 | secrets.randbits(12)
-    return uuid.UUID(int=high << 64 | 0b10 << 62 | secrets.randbits(62))
+    made = [str(uuid.uuid4()) if version == 4 else ids.new_id() for _ in range(count)]
+    return {"uuids": made if version == 4 else sorted(made)}
 
 
 class Uuid(TypedDict):

@@ -20,10 +20,10 @@ from toolbooth.errors import Invalid
 from toolbooth_builtins.doubts import warn
 from toolbooth_builtins.families import _flat, _jsonpath
 from toolbooth_builtins.families._bounds import Excessive, Room, joined, quoted, time_limit
-from toolbooth_builtins.families._documents import Container, Data, verdict
+from toolbooth_builtins.families._documents import Container, Data
 from toolbooth_builtins.families._files import Source, lines_of, text_of, with_line_feeds
 from toolbooth_builtins.families._json_text import AnyValue, held_by
-from toolbooth_builtins.families._verdicts import Verdict
+from toolbooth_builtins.families._verdicts import Verdict, verdict
 from toolbooth_builtins.registry import tool
 
 Text = Annotated[

@@ -13,9 +13,9 @@ from toolbooth.errors import Invalid
 from toolbooth_builtins.doubts import warn
 from toolbooth_builtins.families import _flat
 from toolbooth_builtins.families._bounds import Excessive, Room, quoted, time_limit
-from toolbooth_builtins.families._documents import Data, check_depth, exact, verdict
+from toolbooth_builtins.families._documents import Data, check_depth, exact
 from toolbooth_builtins.families._files import Source, text_of, with_line_feeds
-from toolbooth_builtins.families._verdicts import Verdict
+from toolbooth_builtins.families._verdicts import Verdict, verdict
 from toolbooth_builtins.registry import tool
 
 Text = Annotated[Source, "The TOML text, or a file that holds it."]

@@ -15,10 +15,10 @@ from typing_extensions import TypedDict
 from toolbooth.errors import Invalid
 from toolbooth_builtins.families import _xml
 from toolbooth_builtins.families._bounds import Room, joined, quoted, time_limit
-from toolbooth_builtins.families._documents import Converted, as_text, check_depth, verdict
+from toolbooth_builtins.families._documents import Converted, as_text, check_depth
 from toolbooth_builtins.families._files import Source
 from toolbooth_builtins.families._json_text import AnyValue
-from toolbooth_builtins.families._verdicts import Verdict
+from toolbooth_builtins.families._verdicts import Verdict, verdict
 from toolbooth_builtins.families._xml import Element
 from toolbooth_builtins.registry import tool
 

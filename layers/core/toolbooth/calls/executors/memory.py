@@ -5,11 +5,11 @@ from typing import Any
 
 from toolbooth import jsontext
 from toolbooth.accounts import memories
-from toolbooth.calls.executors.builtin import Builtin
+from toolbooth.calls.executors.builtin import Builtin, outcome_of
 from toolbooth.calls.jobs import Job
 from toolbooth.calls.kinds import EXECUTORS
 from toolbooth.calls.orders import Order
-from toolbooth.calls.outcomes import Failed, Failure, Result, Succeeded
+from toolbooth.calls.outcomes import Failed, Failure, Result
 from toolbooth.errors import Invalid, Unavailable
 from toolbooth.paging import Position
 
@@ -20,10 +20,9 @@ class Memory(Builtin):
     kind = "memory"
 
     def _result(self, job: Job, order: Order) -> Result:
+        tool = _TOOLS[self._listing.slug]
         try:
-            return Succeeded(jsontext.dumps(_TOOLS[self._listing.slug](job, order.input.value)))
-        except Invalid as refusal:
-            return Failed(Failure.REJECTED_INPUT, refusal.message)
+            return outcome_of(lambda: jsontext.dumps(tool(job, order.input.value)), self._listing)
         except Unavailable:
             return Failed(Failure.PROVIDER_ERROR, "The memory is busy, and may have changed. Call again.")
 
