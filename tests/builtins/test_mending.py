@@ -296,7 +296,7 @@ def test_no_refusal_shows_a_pattern():
         for tool in EVERY
         for name, schema in tool.input_schema["properties"].items()
         for option in schema.get("anyOf", [schema])
-        if (pattern := option.get("pattern")) and not getattr(tool, "executor", None)
+        if (pattern := option.get("pattern")) and not tool.executor
     ]
     assert len(patterned) > 10
     for tool, name, pattern in patterned:
@@ -309,11 +309,7 @@ def test_what_fits_is_left_as_it_is_and_any_output_may_have_warnings():
     for tool in EVERY:
         mended = mending.mended(tool.slug, jsontext.dumps(tool.input_schema), tool.example, tool.example)
         assert (mended.value is tool.example, mended.warnings) == (True, ()), tool.slug
-    assert all(
-        "warnings" in tool.output_schema["properties"]
-        for tool in EVERY
-        if not getattr(tool, "executor", None)
-    )
+    assert all("warnings" in tool.output_schema["properties"] for tool in EVERY if not tool.executor)
 
 
 def test_fence_stays_where_it_is_part_of_the_text():
