@@ -12,6 +12,7 @@ from toolbooth import jsontext
 from toolbooth.builtins import sandbox, tools
 from toolbooth.catalog import schemas
 from toolbooth.errors import Invalid
+from toolbooth.storage import aws
 from toolbooth_builtins import manifest
 
 EVERY = [tools.find(slug) for slug in tools.slugs()]
@@ -50,16 +51,18 @@ def test_there_are_enough_tools_and_each_is_described():
     assert [tool.slug for tool in EVERY if not 20 < len(tool.description) <= 500] == []
 
 
-def test_every_example_runs_by_the_route_that_pricing_gives(anyone, configure):
+def test_every_example_runs_by_the_route_that_pricing_gives(anyone, configure, background_work):
     configure(free_mode="true")
     priced = [each for each in anyone.get("/api/pricing").json()["endpoints"] if each["computePayable"]]
     assert sorted(each["slug"] for each in priced) == sorted(tool.slug for tool in PURE)
-    for tool in priced:
-        given = {"params" if tool["method"] == "GET" else "json": tool["example"]}
-        reply = anyone.request(tool["method"], tool["path"], **given)
-        assert reply.status_code == 200, (tool["slug"], reply.text)
-        output_schema = jsontext.dumps(tools.find(tool["slug"]).output_schema)
-        assert schemas.mismatch(output_schema, jsontext.loads(reply.text)) is None, tool["slug"]
+    # The scope's end collects a tally for each tool, and the hot path's client does that more quickly.
+    with aws.hot_path(), background_work.scope():
+        for tool in priced:
+            given = {"params" if tool["method"] == "GET" else "json": tool["example"]}
+            reply = anyone.request(tool["method"], tool["path"], **given)
+            assert reply.status_code == 200, (tool["slug"], reply.text)
+            output_schema = jsontext.dumps(tools.find(tool["slug"]).output_schema)
+            assert schemas.mismatch(output_schema, jsontext.loads(reply.text)) is None, tool["slug"]
 
 
 @pytest.mark.parametrize("tool", SANDBOXED, ids=lambda tool: tool.slug)
