@@ -1,4 +1,4 @@
-"""The provider kit: verify a request from Toolbooth, and send its result later.
+"""The sellers' kit: verify a request from Toolbooth, and send its result later.
 
 It needs only the standard library. Import it, or copy this file beside your code.
 

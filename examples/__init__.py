@@ -1,1 +1,1 @@
-"""Providers to run, read and copy."""
+"""Sellers' servers to run, read and copy."""

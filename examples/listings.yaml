@@ -1,4 +1,4 @@
-# The tools that each example provider serves.
+# The tools that each of the provider* files here serves.
 #
 #     ENDPOINT_SECRET=... toolbooth publish examples/listings.yaml
 

@@ -1,4 +1,4 @@
-"""A provider with two tools, on the kit and the standard library. `toolbooth up` runs it for the demo.
+"""A seller's server with two tools, on the kit and the standard library. `toolbooth up` runs it as its demo.
 
     ENDPOINT_SECRET=... python examples/provider.py 9000
 

@@ -45,9 +45,9 @@ def declare(parser: ArgumentParser) -> None:
     spec.add_argument("--server", metavar="URL", help="default: the document's first")
     plain = spec.add_mutually_exclusive_group()
     plain.add_argument(
-        "--secret-env", metavar="NAME", help="the variable that holds a provider's signing secret"
+        "--secret-env", metavar="NAME", help="the variable that holds your endpoints' signing secret"
     )
-    plain.add_argument("--rest", action="store_true", help="no POST of it is a provider's endpoint")
+    plain.add_argument("--rest", action="store_true", help="none of its POSTs was written for Toolbooth")
     for group, flag, kind, metavar, summary in (
         (both, "--auth-env", str, "[SCHEME=]NAME", "the variable that holds the API's secret"),
         (both, "--credential", str, "[SCHEME=]ID", "or else a credential of the vault"),

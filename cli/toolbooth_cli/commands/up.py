@@ -9,9 +9,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--data", type=Path, default=Path(".toolbooth"), metavar="DIR", help="default: .toolbooth"
     )
-    parser.add_argument(
-        "--no-demo", action="store_true", help="start no example provider and fund no account"
-    )
+    parser.add_argument("--no-demo", action="store_true", help="serve no example tools, and fund no account")
     parser.add_argument("--json", action="store_true", help="once ready, print one line of JSON")
     parser.add_argument(
         "--set",

@@ -22,7 +22,7 @@ def callback(patient: Patient) -> str:
     url = headers["X-AgentPatch-Callback"]
     require(
         url.startswith(f"{patient.session.url}/api/"),
-        f"Providers are told to call back at {url.partition('/api/jobs/')[0]}, which is another URL.",
+        f"Sellers' servers are told to call back at {url.partition('/api/jobs/')[0]}, which is another URL.",
         "If that is the public URL, run the doctor on it. If it is not, set the parameter PublicUrl.",
     )
     call = Call({}, trial["job_id"], "", 0, url, headers["X-AgentPatch-Callback-Token"])
@@ -32,7 +32,7 @@ def callback(patient: Patient) -> str:
         raise Failed(f"The callback failed. {failure}") from None
     job = patient.owner.get(route("/api/jobs/{}", call.job_id))
     require(job["output"] == "done", f"After its callback, the job is {job['status']}.")
-    return "A provider was called, and its callback ended the job."
+    return "A tool's endpoint was called, and its callback ended the job."
 
 
 def job_timeout(patient: Patient) -> str:
@@ -73,7 +73,7 @@ def _accepted_job(patient: Patient, seconds: int) -> Json:
     trial = patient.owner.post(path, {}, timeout_seconds=seconds)
     require(
         trial["status"] == "pending",
-        f"A call of a provider ended as {trial['status']}. {trial['error']}",
+        f"A call of a tool's endpoint ended as {trial['status']}. {trial['error']}",
         f"See that the TryTool function can reach {patient.probe_url}, through any firewall.",
     )
     return trial

@@ -73,7 +73,7 @@ class Patient:
 
     @cached_property
     def silent_tool(self) -> str:
-        """The path of a draft listing, whose provider accepts each job and never finishes it."""
+        """The path of a draft listing, whose endpoint accepts each job and never finishes it."""
         slug = f"doctor-{uuid.uuid4().hex[:12]}"
         listing = {
             "slug": slug,

@@ -1,4 +1,4 @@
-"""The demo: the example provider with its tools listed, and an account with credit to spend on them."""
+"""The demo: the example server with its tools listed, and an account with credit to spend on them."""
 
 import importlib
 import secrets
@@ -24,7 +24,7 @@ _COPIED = ("name", "description", "input_schema", "output_schema", "tasks", "max
 def running(folder: Path) -> Iterator[Person]:
     """Gives the funded account."""
     secret = secrets.token_hex(16)
-    provider = people.ensure(folder, "example").account
+    seller = people.ensure(folder, "example").account
     with importlib.import_module("examples.provider").make_server(0, secret) as server:
         for example in documents.read(str(ROOT / "examples" / "listings.yaml"))[0]:
             slug = example["slug"]
@@ -33,13 +33,13 @@ def running(folder: Path) -> Iterator[Person]:
                 "endpoint_secret": secret,
             }
             terms = {name: example[name] for name in _COPIED if name in example}
-            if listing := listings.find(f"{provider.username}/{slug}"):
+            if listing := listings.find(f"{seller.username}/{slug}"):
                 # An older version's data folder lacks some of them.
                 lacking = {name: value for name, value in terms.items() if getattr(listing, name) is None}
                 publishing.change(listing, lacking | endpoint)
             else:
                 price = {"price_micros": parse_usd(str(example["price_usd"]))}
-                publishing.create(provider, slug, terms | price | endpoint)
+                publishing.create(seller, slug, terms | price | endpoint)
         threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
         try:
             yield _buyer(folder)

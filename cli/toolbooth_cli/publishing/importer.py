@@ -25,7 +25,7 @@ def publish(arguments: Namespace, owner: Api, report: Json) -> None:
         raise Problem("--auth-as goes with --auth-env or --credential.", Exit.USAGE)
     if arguments.secret_env and (stored or named):
         raise Problem(
-            "--secret-env signs a provider's requests, which carry no other credential.", Exit.USAGE
+            "--secret-env signs requests to your own endpoints, which get no other credential.", Exit.USAGE
         )
     choices = _choices(arguments, stored + named)
     source = Source("", []) if arguments.mcp else _document(arguments, choices)

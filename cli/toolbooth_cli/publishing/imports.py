@@ -39,7 +39,7 @@ class Run:
     owner: Api
     dry_run: bool
     endpoint_secret: str | None
-    """For the listings that are a provider's endpoints."""
+    """For the listings whose endpoints were written for Toolbooth."""
     report: Json
     used_credential_ids: set[str] = field(default_factory=set)
 

@@ -69,7 +69,7 @@ def _plan(owner: Api, username: str, body: Json) -> Plan:
 
 
 def _disowned(before: Json, body: Json) -> Json:
-    """A file says what a tool calls. A provider's endpoint must not inherit an operation, nor its key."""
+    """A file says what a tool calls. A plain endpoint must not inherit an operation, nor its key."""
     names = ["rest", "mcp_tool"] + ([] if body.get("rest") or body.get("mcp_tool") else ["auth", "fixed"])
     return {name: None for name in names if before.get(name)}
 

@@ -32,7 +32,7 @@ class _Reply(NamedTuple):
 
 
 class _Crashed(Exception):
-    """Says nothing of the cause, which has gone to the provider's terminal."""
+    """Says nothing of the cause, which has gone to the seller's terminal."""
 
 
 class Application:
@@ -114,7 +114,7 @@ class Application:
 
 
 def _guarded(tool: Tool, call: Call, work: Callable[[], _Result]) -> _Result:
-    """Run the provider's own code."""
+    """Run the seller's own code."""
     try:
         return work()
     except Refused:

@@ -9,7 +9,7 @@ from toolbooth_cli.session import Session
 
 _PAYOUT: results.Columns = {
     "Payout": "id",
-    "Provider": "username",
+    "Seller": "username",
     "Amount": "amount_usd",
     "Status": lambda payout: payout["status"] + (", flagged" if payout.get("flags") else ""),
     "Destination": "destination",
@@ -24,7 +24,7 @@ _PAYER = {
 
 
 def declare(tasks: options.Tasks) -> None:
-    payouts = tasks.group("payouts", "review what providers have asked for")
+    payouts = tasks.group("payouts", "review what sellers have asked for")
     options.add_status(payouts.add_list("list payouts", _list_payouts), "requested", "paid", "rejected")
     payouts.add("show", "show a payout, and whose money it was", _review, "payout")
     paid = payouts.add("mark-paid", "record that you have sent it", _decide, "payout", status="paid")
