@@ -18,6 +18,7 @@ COMMANDS = {
     "signup": "make an account, and log in to it",
     "login": "log in to a deployment",
     "logout": "forget a login, and revoke the key that it made",
+    "token": "print your login token, for curl and scripts",
     "connect": "print the lines that connect an editor or a framework, with a key",
     "search": "find tools for a task",
     "call": "call a tool, and pay for it",

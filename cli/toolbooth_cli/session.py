@@ -76,12 +76,18 @@ class Session:
             return self.anyone
 
     @property
+    def token(self) -> str | None:
+        return self._first("token")
+
+    @property
     def key(self) -> str | None:
-        return next((key.strip() for source in self._sources if (key := source["key"])), None)
+        return self._first("key")
+
+    def _first(self, *kinds: str) -> str | None:
+        given = (source[kind] for source in self._sources for kind in kinds)
+        return next((each.strip() for each in given if each), None)
 
     def _require(self, lack: str, variable: str, *kinds: str) -> Api:
-        for source in self._sources:
-            for kind in kinds:
-                if credential := source[kind]:
-                    return Api(self.url, credential.strip())
+        if credential := self._first(*kinds):
+            return Api(self.url, credential)
         raise Problem(lack, Exit.CREDENTIALS, hint=f"Run `toolbooth login {self.url}`, or set {variable}.")

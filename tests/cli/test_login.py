@@ -71,6 +71,19 @@ def test_once_the_token_ends_the_key_still_reads_and_logout_says_what_is_left(se
     assert key_names(seller) == ["default"]
 
 
+def test_token_prints_the_logins_token_alone_and_only_while_it_works(seller, later):
+    toolbooth("token", "--url", seller.url, "--key", seller.agent.token).failed(4, "not logged in")
+    log_in(seller).ok()
+
+    ran = toolbooth("token").ok()
+
+    [token] = ran.out.splitlines()
+    expect(Client(seller.url, token).get("/api/agents"), 200)
+    assert (ran.err, toolbooth("token", "--json").json()) == ("", {"url": seller.url, "token": token})
+    with later(90_000):
+        assert toolbooth("token").failed(4, f"toolbooth login {seller.url}").out == ""
+
+
 def test_a_key_that_the_user_brought_is_kept_and_never_revoked(seller):
     toolbooth("login", seller.url, "--key-stdin", stdin=f"{seller.agent.token}\n").ok()
     assert whoami() == seller.username
