@@ -71,6 +71,7 @@ def test_client_gets_a_key_of_its_own_that_outlives_the_login(seller):
         toolbooth("connect", "cursor", "--json", *more).json()["api_key"]
         for more in ([], ["--agent", "scout"])
     ]
+    assert toolbooth("connect", "vscode", "--json", "--key", keys[1]).json()["api_key"] == keys[1]
     toolbooth("logout").ok()
 
     for key, agent_id in zip(keys, (seller.agent_id, other), strict=True):
