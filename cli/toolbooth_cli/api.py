@@ -193,7 +193,8 @@ class Api:
                 Exit.UNAVAILABLE if reply.status >= 500 else Exit.REFUSED,
                 hint="Check the URL. Without a custom domain, a deployment's ends in /live.",
             )
-        problem = Problem(body.get("message") or body["error"], _exit_status(reply.status, body["code"]))
+        message = (body.get("message") or body["error"]).replace("GET /api/search", "`toolbooth search`")
+        problem = Problem(message, _exit_status(reply.status, body["code"]))
         problem.body = body
         if body["code"] in ("invalid_token", "invalid_key", "login_required"):
             problem.hint = f"Run: toolbooth login {self.url}"

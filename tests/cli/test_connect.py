@@ -114,7 +114,7 @@ def test_warnings_of_the_api_and_of_the_command_go_to_standard_error(toolless, m
 def test_errors_name_the_slip_the_nearest_tool_and_no_pattern(toolless):
     run = acting_as(toolless)
     run("budgets", "create", "b", "--per-day", "5,00").failed(2, "has a comma")
-    run("call", "hsah", "{}").failed(1, "Did you mean toolbooth/hash?")
+    run("call", "hsah", "{}").failed(1, "Did you mean toolbooth/hash? Find one with `toolbooth search`.")
     run("call", "hash", '{"text": "a",}').failed(1, "trailing comma")
     run("publish", "-", stdin='{"slug": "a",\n}').failed(
         1, "<stdin>:1: This is not valid JSON: it has a trailing"
