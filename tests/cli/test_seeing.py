@@ -1,7 +1,9 @@
 """Finding jobs, and a seller's earnings and payouts, from the command line."""
 
+import pytest
+
 from tests.support.clients import eventually, expect, ref
-from tests.support.commands import acting_as
+from tests.support.commands import acting_as, toolbooth
 from tests.support.steps import ASK
 
 
@@ -50,6 +52,11 @@ def test_seller_sees_earnings_and_failures_and_asks_for_a_payout(as_admin, buyer
     assert as_seller("earnings").fields() == figures
     [account] = as_admin("admin", "accounts", "list", "--search", buyer.username).rows()
     assert account[-2:] == ["$0.99", "$0.01"]
+
+
+@pytest.mark.parametrize("command", ["earnings", "payouts"])
+def test_options_before_a_task_are_not_dropped(toolless, command):
+    assert toolbooth(command, "--url", toolless.url, "--token", toolless.token, "--json", "list").json() == []
 
 
 def test_list_of_approvals_marks_one_whose_question_has_a_blank(buyer, as_buyer):

@@ -15,13 +15,12 @@ _CALL = {"When": "created_at", "Status": "status", "Earned": "earned_usd", "Tool
 
 
 def declare(parser: ArgumentParser) -> None:
-    tasks = options.Tasks(parser)
+    tasks = options.Tasks(parser, usual=_totals)
     by_tool = tasks.add("tools", "show each tool's calls, failures and earnings, over some days", _tools)
     by_tool.add_argument("--from", dest="first", metavar="DATE", help="default: 30 days before --to")
     by_tool.add_argument("--to", dest="last", metavar="DATE", help="such as 2030-01-31; default: today")
     calls = tasks.add_list("list the calls of your tools, newest first", _calls)
     calls.add_argument("--failed", action="store_true", help="only those that failed or timed out")
-    options.online(parser, _totals)
 
 
 def _totals(arguments: Namespace) -> None:

@@ -1,7 +1,7 @@
 """The options that commands share, and the kinds of value that they take."""
 
 import re
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from toolbooth import money, warnings
@@ -10,10 +10,15 @@ from toolbooth_cli import prices, terminal
 Run = Callable[[Namespace], int | None]
 
 
-def online(parser: ArgumentParser, run: Run, *, url_flag: bool = True) -> ArgumentParser:
-    """Make it a command that speaks to a deployment."""
+def online(
+    parser: ArgumentParser, run: Run, *, url_flag: bool = True, inherits: bool = False
+) -> ArgumentParser:
+    """Make it a command that speaks to a deployment.
+
+    `inherits` is for a task whose command has these options too. Its defaults would undo what was given there.
+    """
     parser.allow_abbrev = False  # A script's abbreviation would break when an option is added.
-    group = parser.add_argument_group("every command")
+    group = parser.add_argument_group("every command", argument_default=SUPPRESS if inherits else None)
     group.add_argument("--json", action="store_true", help="print JSON, for scripts")
     if url_flag:
         group.add_argument("--url", help="the deployment; default: TOOLBOOTH_URL, or your last login's")
@@ -24,17 +29,21 @@ def online(parser: ArgumentParser, run: Run, *, url_flag: bool = True) -> Argume
 
 
 class Tasks:
-    """A command's subcommands. With none named, it shows its help."""
+    """A command's subcommands. With none named, it runs `usual`, or else shows its help."""
 
-    def __init__(self, parser: ArgumentParser) -> None:
+    def __init__(self, parser: ArgumentParser, usual: Run | None = None) -> None:
         self._tasks = parser.add_subparsers(metavar="TASK", title="tasks")
-        parser.set_defaults(run=lambda _: parser.print_help())
+        self._has_usual = usual is not None
+        if usual:
+            online(parser, usual)
+        else:
+            parser.set_defaults(run=lambda _: parser.print_help())
 
     def plain(self, name: str, summary: str) -> ArgumentParser:
         return self._tasks.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
 
     def add(self, name: str, summary: str, run: Run, *operands: str, **defaults: object) -> ArgumentParser:
-        parser = online(self.plain(name, summary), run)
+        parser = online(self.plain(name, summary), run, inherits=self._has_usual)
         for operand in operands:
             parser.add_argument(operand, metavar=operand.upper())
         parser.set_defaults(**defaults)

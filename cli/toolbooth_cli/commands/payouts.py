@@ -14,7 +14,7 @@ _COLUMNS = {
 
 
 def declare(parser: ArgumentParser) -> None:
-    tasks = options.Tasks(parser)
+    tasks = options.Tasks(parser, usual=_list)
     tasks.add_list("list your payouts, newest first", _list)
     request = tasks.add("request", "ask for earnings to be paid out", _request)
     request.add_argument(
@@ -22,7 +22,6 @@ def declare(parser: ArgumentParser) -> None:
     )
     request.add_argument("--to", default="", metavar="WHERE", help="such as a wallet's address")
     options.add_yes(request)
-    options.online(parser, _list)
 
 
 def _list(arguments: Namespace) -> None:
