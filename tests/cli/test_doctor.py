@@ -231,8 +231,12 @@ def test_what_cannot_be_removed_is_named(seller, meddler, configure):
     assert f"/api/tools/{seller.username}/doctor-" in findings["clean-up"]["detail"]
 
 
-def test_what_an_account_cannot_do_is_skipped_and_never_called_ok(seller, buyer):
-    buyer.limit(approval_above_usd="0")
+@pytest.mark.parametrize(
+    "rule",
+    [{"approval_above_usd": "0"}, {"approval_classes": ["reads"]}, {"approval_tools": ["toolbooth/*"]}],
+)
+def test_what_an_account_cannot_do_is_skipped_and_never_called_ok(seller, buyer, rule):
+    buyer.limit(**rule)
 
     for user in (seller, buyer):
         ran = toolbooth(

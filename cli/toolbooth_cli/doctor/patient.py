@@ -63,13 +63,18 @@ class Patient:
         """Has a new key of an agent whose rules would open no request for approval."""
         rules = ("allowed_tools", "allowed_workflows", "approval_above_usd")
         budgets = self.owner.each("/api/budgets", "budgets")
-        free = {budget["id"] for budget in budgets if all(budget[rule] is None for rule in rules)}
+        free = {
+            budget["id"]
+            for budget in budgets
+            if all(budget[rule] is None for rule in rules)
+            and not (budget.get("approval_classes") or budget.get("approval_tools"))
+        }
         for agent in reversed(list(self.owner.each("/api/agents", "agents"))):
             if agent["status"] == "active" and agent["budget_id"] in free:
                 key, path = logins.new_key(self.owner, agent["id"], NAME)
                 self.delete_later(path)
                 return Api(self.session.url, key)
-        raise Skipped("It needs an active agent whose budget has no allowlist and no approval threshold.")
+        raise Skipped("It needs an active agent whose budget has no allowlist, and asks for no approvals.")
 
     @cached_property
     def silent_tool(self) -> str:
