@@ -18,10 +18,17 @@ def secret_from_stdin(what: str) -> str:
     raise Problem(f"Standard input holds no {what}.", Exit.USAGE)
 
 
-def password(*, from_stdin: bool) -> str:
+def password(*, from_stdin: bool, is_new: bool = False) -> str:
+    """A new one is typed twice, since a slip would lock its owner out."""
     if from_stdin:
-        return secret_from_stdin("password")
-    return terminal.ask("Password:", hidden=True, otherwise="Pipe the password in, with --password-stdin.")
+        given = secret_from_stdin("password")
+    else:
+        given = terminal.ask(
+            "Password:", hidden=True, otherwise="Pipe the password in, with --password-stdin."
+        )
+    if is_new and terminal.is_interactive() and terminal.ask("Again:", hidden=True, otherwise="") != given:
+        raise Problem("The two passwords differ.", Exit.USAGE)
+    return given
 
 
 def new_key(owner: Api, agent_id: str, name: str = KEY_NAME) -> tuple[str, str]:

@@ -7,9 +7,11 @@ from tests.support.commands import toolbooth
 from tests.support.team import Authenticator, log_in
 
 
-def test_member_is_invited_joins_is_promoted_reset_and_removed(as_seller, seller, config_file):
+def test_member_is_invited_joins_is_promoted_reset_and_removed(as_seller, seller, config_file, monkeypatch):
     email = f"{unique('pat')}@example.com"
     link = as_seller("members", "invite", email, "--role", "viewer").ok().out.strip()
+    monkeypatch.setattr("getpass.getpass", {"Password: ": f"{PASSWORD}x", "Again: ": PASSWORD}.get)
+    toolbooth("login", seller.url, "--invite", link, tty=True).failed(2, "The two passwords differ")
 
     joined = toolbooth("login", seller.url, "--invite", link, "--password-stdin", stdin=PASSWORD).ok()
 

@@ -78,7 +78,7 @@ def _token(anyone: Api, arguments: Namespace) -> str:
         path = "/api/auth/login"
         form["email"] = arguments.email or terminal.ask("Email:", otherwise="Give --email.")
         form |= {"code": arguments.code} if arguments.code else {}
-    form["password"] = logins.password(from_stdin=arguments.password_stdin)
+    form["password"] = logins.password(from_stdin=arguments.password_stdin, is_new=bool(arguments.invite))
     try:
         return str(anyone.post(path, form)["token"])
     except Problem as problem:

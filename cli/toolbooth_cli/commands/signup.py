@@ -4,7 +4,6 @@ from toolbooth_cli import logins, terminal
 from toolbooth_cli.api import Api, route
 from toolbooth_cli.commands import login
 from toolbooth_cli.config import Login
-from toolbooth_cli.problems import Exit, Problem
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -19,11 +18,9 @@ def _sign_up(arguments: Namespace) -> None:
     form = {
         "username": arguments.username or terminal.ask("Username:", otherwise="Give --username."),
         "email": arguments.email or terminal.ask("Email:", otherwise="Give --email."),
-        "password": logins.password(from_stdin=arguments.password_stdin),
+        "password": logins.password(from_stdin=arguments.password_stdin, is_new=True),
         "invite": arguments.invite,
     }
-    if terminal.is_interactive() and terminal.ask("Again:", hidden=True, otherwise="") != form["password"]:
-        raise Problem("The two passwords differ.", Exit.USAGE)
     made = anyone.post("/api/auth/signup", form)
     keys = route("/api/agents/{}/keys", made["agent_id"])
     # The list is read from an index, which may not have the key yet. Then logging out leaves it be.
