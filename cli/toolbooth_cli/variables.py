@@ -1,10 +1,21 @@
 """Secrets that are given in environment variables."""
 
 import os
+import re
 
 from toolbooth import pasted
+from toolbooth_cli.problems import Problem
 
 
 def secret(variable: str) -> str:
     """Empty if it is not set. A file saved on Windows, and read by a shell, leaves a line break in one."""
     return pasted.secret(os.environ.get(variable, ""), f"The variable {variable}")
+
+
+def required_secret(variable: object, *, like: str = "API_KEY") -> str:
+    """From a variable that the user names. What is not a name may be the secret itself, so is not repeated."""
+    if not isinstance(variable, str) or not re.fullmatch(r"[A-Z_][A-Z0-9_]*", variable):
+        raise Problem(f"The secret must be given as a variable's name, in capitals, like {like}.")
+    if not (given := secret(variable)):
+        raise Problem(f"The variable {variable} is not set. It must hold the secret.")
+    return given

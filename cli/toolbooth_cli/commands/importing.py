@@ -7,22 +7,8 @@ from toolbooth_cli.api import Json
 from toolbooth_cli.commands import options
 from toolbooth_cli.problems import Exit, Problem
 
-_OPTIONS = (
-    *(
-        "price",
-        "price_of",
-        "visibility",
-        "auth_env",
-        "credential",
-        "auth_as",
-        "fix",
-        "omit",
-        "prefix",
-        "replace",
-    ),
-    *("server", "secret_env", "rest", "tag", "method", "allow_slash"),
-)
-_FOR_DOCUMENTS = _OPTIONS[-6:]
+_FOR_BOTH = "price price_of visibility auth_env credential auth_as fix omit prefix replace"
+_FOR_DOCUMENTS = "server secret_env rest tag method allow_slash"
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -64,14 +50,15 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def is_asked_for(arguments: Namespace) -> bool:
-    is_import = arguments.openapi or arguments.mcp
-    for name in () if arguments.openapi else _FOR_DOCUMENTS if is_import else _OPTIONS:
-        if getattr(arguments, name):
-            others = "" if name in _FOR_DOCUMENTS else " or --mcp"
-            raise Problem(
-                f"Options such as --{name.replace('_', '-')} go with --openapi{others}.", Exit.USAGE
-            )
-    return bool(is_import)
+    is_import = bool(arguments.openapi or arguments.mcp)
+    for names, is_allowed, needed in (
+        (_FOR_BOTH, is_import, "--openapi or --mcp"),
+        (_FOR_DOCUMENTS, arguments.openapi, "--openapi"),
+    ):
+        for name in names.split():
+            if getattr(arguments, name) and not is_allowed:
+                raise Problem(f"Options such as --{name.replace('_', '-')} go with {needed}.", Exit.USAGE)
+    return is_import
 
 
 def _pair(text: str) -> tuple[str, str]:

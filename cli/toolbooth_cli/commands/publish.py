@@ -11,9 +11,6 @@ from toolbooth_cli.publishing.documents import Members
 from toolbooth_cli.publishing.plans import Plan
 from toolbooth_cli.session import Session
 
-_DONE = {"create": "created", "update": "updated", "keep": "unchanged"}
-_NOT_DONE = {"create": "would create", "update": "would update", "keep": "unchanged"}
-
 
 def declare(parser: ArgumentParser) -> None:
     options.online(parser, _publish)
@@ -100,11 +97,10 @@ def _carry_out(arguments: Namespace, owner: Api, checked: list[Plan], done: list
 
 
 def _print(arguments: Namespace, report: Json) -> None:
-    words = _NOT_DONE if arguments.dry_run else _DONE
     rows = [
         [
             each["tool"],
-            words[each["action"]],
+            plans.outcome(each["action"], dry_run=arguments.dry_run),
             each["status"],
             f"${each['price_usd']}",
             ", ".join(each["changes"]),

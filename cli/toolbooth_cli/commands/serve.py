@@ -10,7 +10,7 @@ from toolbooth_cli import terminal
 from toolbooth_cli.api import Api, Json, base_url
 from toolbooth_cli.commands import options, tools
 from toolbooth_cli.problems import Problem
-from toolbooth_cli.publishing.plans import Plan
+from toolbooth_cli.publishing.plans import Plan, outcome
 from toolbooth_cli.session import Session
 
 _THREADS = 32
@@ -103,10 +103,10 @@ def _report(arguments: Namespace, url: str, plans: list[Plan], left_behind: list
 
 
 def _row(plan: Plan, dry_run: bool) -> list[str]:
-    tool, done = plan.tool, f"would {plan.action}" if dry_run else f"{plan.action}d"
+    tool = plan.tool
     return [
         tools.name_of(tool),
-        "unchanged" if plan.action == "keep" else done,
+        outcome(plan.action, dry_run=dry_run),
         tool["status"],
         tool["visibility"] if isinstance(tool["visibility"], str) else ", ".join(tool["visibility"]),
         f"{'up to ' * tool['price_is_maximum']}${tool['price_usd']}",

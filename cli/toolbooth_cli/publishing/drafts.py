@@ -3,13 +3,13 @@
 A file has the API's own fields, and two more: `price_usd` and `endpoint_secret_env`. The API checks the rest.
 """
 
-import re
 from decimal import Decimal
 
 from toolbooth import money
 from toolbooth.importing.faults import Fault
 from toolbooth_cli import prices, variables
 from toolbooth_cli.api import Json
+from toolbooth_cli.problems import Problem
 from toolbooth_cli.publishing.documents import Items, Members
 
 
@@ -38,24 +38,17 @@ def body_of(listing: Members) -> Json:
             "Keep the secret out of the file. Name the variable that holds it, in endpoint_secret_env.",
         )
     if "endpoint_secret_env" in body:
-        body["endpoint_secret"] = _secret(
-            body.pop("endpoint_secret_env"), listing.lines["endpoint_secret_env"]
-        )
+        variable = body.pop("endpoint_secret_env")
+        try:
+            body["endpoint_secret"] = variables.required_secret(variable, like="ENDPOINT_SECRET")
+        except Problem as problem:
+            raise Fault(listing.lines["endpoint_secret_env"], str(problem)) from None
     if "price_usd" in body:
         line = listing.lines["price_usd"]
         if "price_credits_per_call" in body:
             raise Fault(line, "Give price_usd or price_credits_per_call, and not both.")
         body["price_credits_per_call"] = _credits(body.pop("price_usd"), line)
     return body
-
-
-def _secret(variable: object, line: int) -> str:
-    # What is not a variable's name may be the secret itself, so it is not repeated.
-    if not isinstance(variable, str) or not re.fullmatch(r"[A-Z_][A-Z0-9_]*", variable):
-        raise Fault(line, "The secret must be given as a variable's name, in capitals, like ENDPOINT_SECRET.")
-    if not (secret := variables.secret(variable)):
-        raise Fault(line, f"The variable {variable} is not set. It must hold the secret.")
-    return secret
 
 
 def _credits(price: object, line: int) -> int:

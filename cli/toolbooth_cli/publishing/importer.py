@@ -12,7 +12,7 @@ from toolbooth.importing import openapi, proposals
 from toolbooth.importing.choices import Choices, Key
 from toolbooth.importing.faults import Fault
 from toolbooth.importing.offers import Offer, Source
-from toolbooth_cli import files
+from toolbooth_cli import files, variables
 from toolbooth_cli.api import Api, Json
 from toolbooth_cli.problems import Exit, Problem
 from toolbooth_cli.publishing import documents, remarks, secrets
@@ -30,9 +30,8 @@ def publish(arguments: Namespace, owner: Api, report: Json) -> None:
     choices = _choices(arguments, stored + named)
     source = Source("", []) if arguments.mcp else _document(arguments, choices)
     chosen = [offer for offer in source.offers if offer.is_chosen(choices)]
-    run = Run(
-        owner, arguments.dry_run, arguments.secret_env and secrets.value_of(arguments.secret_env), report
-    )
+    endpoint_secret = arguments.secret_env and variables.required_secret(arguments.secret_env)
+    run = Run(owner, arguments.dry_run, endpoint_secret, report)
     origins = [proposals.origin_of(arguments.file)] if arguments.mcp else proposals.origins(chosen)
     if not arguments.mcp:
         _require_known(choices, [offer.slug for offer in source.offers])
@@ -133,7 +132,7 @@ def _keys(arguments: Namespace, given: list[str]) -> list[Key]:
 
 def _document(arguments: Namespace, choices: Choices) -> Source:
     for variable in arguments.auth_env:  # Before any error could quote it.
-        secrets.value_of(variable.rpartition("=")[2])
+        variables.required_secret(variable.rpartition("=")[2])
     url = arguments.file if documents.is_url(arguments.file) else None
     spec = parsing.published(documents.fetch(url) if url else files.read_text(arguments.file))
     # A command that could be given before there were REST listings still makes the listings that it made.

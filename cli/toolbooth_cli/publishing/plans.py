@@ -46,6 +46,11 @@ def plan(owner: Api, username: str, listing: Members) -> Plan:
         raise _located(listing, problem.body.get("field", ""), str(problem)) from None
 
 
+def outcome(action: str, *, dry_run: bool) -> str:
+    """As a table of results says it."""
+    return "unchanged" if action == "keep" else f"would {action}" if dry_run else f"{action}d"
+
+
 def _plan(owner: Api, username: str, body: Json) -> Plan:
     try:  # Even for a listing that exists, so that a file is never good on one deployment and bad on another.
         return Plan("create", "/api/tools", body, owner.post("/api/tools", body, dry_run="true")["tool"], [])

@@ -31,15 +31,6 @@ class Saved:
             owner.request("PUT", route("/api/credentials/{}", credential_id), {"secret": secret})
 
 
-def value_of(variable: str) -> str:
-    # What is not a variable's name may be the secret itself, so it is not repeated.
-    if not re.fullmatch(r"[A-Z_][A-Z0-9_]*", variable):
-        raise Problem("A secret must be given as a variable's name, in capitals, like API_KEY.")
-    if not (secret := variables.secret(variable)):
-        raise Problem(f"The variable {variable} is not set. It must hold the secret.")
-    return secret
-
-
 @contextmanager
 def saving(
     owner: Api,
@@ -68,7 +59,7 @@ def saving(
 
     try:
         for key in keys:
-            secret = value_of(key.credential_id)
+            secret = variables.required_secret(key.credential_id)
             if grant := _grant(secret, key, source, origin):
                 secret, key = json.dumps(grant), key.but(type="oauth2")
                 saved.token_urls.append(grant["token_url"])
