@@ -13,7 +13,7 @@ def secret(variable: str) -> str:
 
 
 def required_secret(variable: object, *, like: str = "API_KEY") -> str:
-    """From a variable that the user names. What is not a name may be the secret itself, so is not repeated."""
+    """From a variable that the user names. What is not a name is not repeated: it may be the secret."""
     if not isinstance(variable, str) or not re.fullmatch(r"[A-Z_][A-Z0-9_]*", variable):
         raise Problem(f"The secret must be given as a variable's name, in capitals, like {like}.")
     if not (given := secret(variable)):

@@ -15,7 +15,7 @@ def online(
 ) -> ArgumentParser:
     """Make it a command that speaks to a deployment.
 
-    `inherits` is for a task whose command has these options too. Its defaults would undo what was given there.
+    `inherits` is for a task whose command has these options too, where defaults would undo what was given.
     """
     parser.allow_abbrev = False  # A script's abbreviation would break when an option is added.
     group = parser.add_argument_group("every command", argument_default=SUPPRESS if inherits else None)
