@@ -1,3 +1,4 @@
+import gc
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
@@ -24,6 +25,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def _up(arguments: Namespace) -> None:
+    gc.set_threshold(50_000, 20, 20)  # Starting makes many objects and little garbage.
     from toolbooth_cli.local import up
 
     up.run(

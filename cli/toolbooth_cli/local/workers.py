@@ -19,6 +19,9 @@ from toolbooth_cli.local.template import Template
 SECONDS_PER_MINUTE = 5
 """Schedules run fast here, since someone is watching."""
 
+_STARTS_LATE = "functions.workers.save_catalog.handler"
+"""Its first run builds the search index, which takes seconds, and would slow the first requests."""
+
 
 def invoke(handler: str, event: Any) -> Any:
     return pkgutil.resolve_name(handler)(event, SimpleNamespace(aws_request_id=str(uuid4())))
@@ -61,6 +64,8 @@ def on_schedule(template: Template) -> Iterator[None]:
 
 
 def _repeat(handler: str, minutes: int, stop: threading.Event) -> None:
+    if handler == _STARTS_LATE:
+        stop.wait(minutes * SECONDS_PER_MINUTE)
     while not stop.is_set():
         try:
             invoke(handler, {"source": "aws.events", "detail-type": "Scheduled Event", "detail": {}})
