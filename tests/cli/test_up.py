@@ -1,4 +1,4 @@
-"""`toolbooth up`, run as a command."""
+"""`toolbooth up`, run as a command. A start takes seconds, so a test checks all that it can of each run."""
 
 import hashlib
 import hmac
@@ -35,8 +35,25 @@ def demo_folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def demo(demo_folder):
-    with Run(demo_folder) as run:
+def decoy():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setblocking(False)
+        yield listener
+
+
+@pytest.fixture(scope="module")
+def demo(demo_folder, decoy):
+    """Its user has AWS settings and proxies, which all lead to the decoy."""
+    decoy_url = f"http://127.0.0.1:{decoy.getsockname()[1]}"
+    (demo_folder / ".aws").mkdir()
+    (demo_folder / ".aws" / "config").write_text(
+        f"[default]\nendpoint_url = {decoy_url}\n[profile work]\nendpoint_url = {decoy_url}\n"
+    )
+    names = ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_DYNAMODB", "http_proxy", "HTTPS_PROXY")
+    (demo_folder / ".curlrc").write_text("noproxy = 127.0.0.1")  # For the line that is pasted.
+    with Run(
+        demo_folder, AWS_PROFILE="work", AWS_REGION="eu-west-1", **dict.fromkeys(names, decoy_url)
+    ) as run:
         yield run.ready()
 
 
@@ -65,6 +82,17 @@ def wait_for_a_save(state):
     eventually(lambda: state.stat().st_mtime_ns != last, 60)
 
 
+def assert_is_for_scripts(run, request_id, job_id):
+    """One line on standard output, and logs of JSON that have the call and no credential."""
+    [line] = run.stdout.splitlines()
+    assert json.loads(line).keys() == {"url", "api_key", "admin"}
+    logs = [json.loads(line) for line in run.stderr.splitlines()]
+    [logged] = [log for log in logs if log.get("request_id") == request_id]
+    assert (logged["status"], logged["job_id"]) == (200, job_id)
+    assert run.announced["api_key"] not in run.stderr
+    assert run.announced["admin"]["password"] not in run.stderr
+
+
 def refuses_connections(url):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", int(url.rpartition(":")[2]))) != 0
@@ -85,6 +113,13 @@ def test_the_demos_slow_tool_answers_by_callback(demo_agent):
         lambda: (now := demo_agent.get(f"/api/jobs/{job['job_id']}").json())["status"] != "pending" and now
     )
     assert (done["output"], done["credits_used"]) == ({"top_words": ["to", "be", "or"]}, 50)
+
+
+def test_the_users_own_aws_settings_and_proxies_are_ignored(demo_agent, decoy):
+    expect(demo_agent.post(WORD_COUNT, {"text": "one"}), 200)
+
+    with pytest.raises(BlockingIOError):
+        decoy.accept()
 
 
 def test_it_listens_on_loopback_only(demo):
@@ -110,31 +145,13 @@ def test_a_data_folder_in_use_gets_a_plain_message(demo, demo_folder):
     assert demo.paste_curl_line()["status"] == "success"
 
 
-def test_json_prints_one_line_and_logs_to_standard_error(up):
-    run = up("--json").ready()
-    call = run.agent.post(WORD_COUNT, {"text": "one two"})
-    assert run.stop() == 0
-
-    [line] = run.stdout.splitlines()
-    assert json.loads(line).keys() == {"url", "api_key", "admin"}
-    logs = [json.loads(line) for line in run.stderr.splitlines()]
-    [logged] = [log for log in logs if log.get("request_id") == call.headers["X-Request-Id"]]
-    assert (logged["status"], logged["job_id"]) == (200, expect(call, 200)["job_id"])
-    assert run.announced["api_key"] not in run.stderr
-    assert run.announced["admin"]["password"] not in run.stderr
-
-
-def test_no_demo_lists_nothing_and_funds_nobody(up):
-    run = up("--json", "--no-demo").ready()
+def test_no_demo_lists_and_funds_nothing_and_set_gives_parameters_of_the_template(up):
+    options = ("--set", "SignupCreditUsd=2.5", "JobRetentionDays=7", "--set", "SignupsPerHour=1")
+    run = up("--json", "--no-demo", *options).ready()
 
     assert expect(run.agent.get("/api/stats"), 200)["tools"]["listed"] == 0
     assert Decimal(expect(run.agent.get("/api/me"), 200)["balance_usd"]) == 0
     assert run.admin.audit()["entries"] == 0
-
-
-def test_set_gives_parameters_of_the_template(up):
-    options = ("--set", "SignupCreditUsd=2.5", "JobRetentionDays=7", "--set", "SignupsPerHour=1")
-    run = up("--json", "--no-demo", *options).ready()
 
     assert User(run.url).money() == (Decimal("2.5"), 0)
     second = {"username": "second", "email": "second@example.com", "password": PASSWORD}
@@ -192,10 +209,12 @@ def test_a_file_that_cannot_be_read_is_refused_and_left_alone(up, tmp_path, name
     assert file.read_text() == content
 
 
-def test_ctrl_c_keeps_everything_for_a_run_on_another_port(up, provider):
+def test_json_is_for_scripts_and_ctrl_c_keeps_everything_for_a_run_on_another_port(up, provider):
     first = up("--json").ready()
     buyer, tool = market(first, provider, endpoint_secret="kept secret")
-    expect(first.agent.post(WORD_COUNT, {"text": "one"}), 200)
+    call = first.agent.post(WORD_COUNT, {"text": "one"})
+    ids = call.headers["X-Request-Id"], expect(call, 200)["job_id"]
+    del call  # It keeps its connection open, and so would keep the port in use.
     large = {"text": "₹" * 300_000}
     job = expect(buyer.agent.post(tool, large), 200)
     family = first.family()
@@ -203,6 +222,7 @@ def test_ctrl_c_keeps_everything_for_a_run_on_another_port(up, provider):
     assert first.stop() == 0
     assert len(family) >= 2
     assert gone(family)
+    assert_is_for_scripts(first, *ids)
 
     with socket.create_server(("127.0.0.1", int(first.url.rpartition(":")[2]))):
         second = up("--json").ready()
@@ -222,40 +242,33 @@ def test_ctrl_c_keeps_everything_for_a_run_on_another_port(up, provider):
     second.admin.assert_balanced()
 
 
-def test_ctrl_c_lets_a_call_in_flight_finish(up, provider):
+def test_ctrl_c_lets_a_call_in_flight_finish_and_does_not_wait_for_one_that_hangs(up, provider):
     first = up("--json", "--no-demo").ready()
     buyer, tool = market(first, provider)
-    provider.hangs()
+    stopping = threading.Event()
+
+    def answer(received):
+        (provider.closing if b"hang" in received.body else stopping).wait(90)
+        return 200, {}
+
+    provider.script = answer
     with ThreadPoolExecutor() as pool:
-        call = pool.submit(buyer.agent.post, tool, {})
-        eventually(lambda: provider.received)
+        finishing, hanging = (pool.submit(buyer.agent.post, tool, body) for body in ({}, {"hang": True}))
+        eventually(lambda: len(provider.received) == 2)
+        family = first.family()
         first.press_ctrl_c()
         eventually(lambda: refuses_connections(first.url))
-        provider.closing.set()
-        job = expect(call.result(), 200)
-    assert first.process.wait(60) == 0
-
-    follow(buyer, up("--json", "--no-demo").ready())
-    assert buyer.job(job["job_id"])["status"] == "success"
-    assert buyer.money() == (Decimal("0.99"), 0)
-
-
-def test_ctrl_c_does_not_wait_for_a_provider_that_hangs(up, provider):
-    first = up("--json", "--no-demo").ready()
-    buyer, tool = market(first, provider)
-    provider.hangs()
-    with ThreadPoolExecutor() as pool:
-        call = pool.submit(buyer.agent.post, tool, {})
-        eventually(lambda: provider.received)
-        family = first.family()
-        assert first.stop() == 0
-        assert isinstance(call.exception(), requests.ConnectionError)
+        stopping.set()
+        job = expect(finishing.result(), 200)
+        assert first.process.wait(60) == 0
+        assert isinstance(hanging.exception(), requests.ConnectionError)
     assert gone(family)
     assert "Traceback" not in first.stderr
 
     second = up("--json", "--no-demo").ready()
     follow(buyer, second)
-    assert buyer.money() == (Decimal("0.99"), Decimal("0.01"))
+    assert buyer.job(job["job_id"])["status"] == "success"
+    assert buyer.money() == (Decimal("0.98"), Decimal("0.01"))
     second.admin.assert_balanced()
 
 
@@ -299,17 +312,25 @@ def test_after_a_hard_kill_under_traffic_it_opens_at_the_last_save(up, provider,
     second.admin.assert_balanced()
 
 
-def test_when_only_the_runner_is_killed_the_emulator_saves_and_ends(up):
+def test_when_only_the_runner_is_killed_the_emulator_saves_and_a_restart_refunds_the_pending_job(
+    up, provider
+):
     first = up("--json", "--no-demo").ready()
+    buyer, tool = market(first, provider)
     family = first.family()
-    user = User(first.url)
+    provider.answers(202)
+    job = expect(buyer.agent.post(tool, {}, params={"timeout_seconds": 4}), 202)
 
     first.process.kill()
 
     assert len(family) >= 2
     eventually(lambda: gone(family))
-    follow(user, up("--json", "--no-demo").ready())
-    assert user.money() == (0, 0)
+    assert "job_status" not in first.stderr, "The first run settled it, so this test shows nothing"
+    second = up("--json", "--no-demo").ready()
+    follow(buyer, second)
+    eventually(lambda: buyer.job(job["job_id"])["status"] == "timeout", 90)
+    assert buyer.money() == (1, 0)
+    second.admin.assert_balanced()
 
 
 def test_when_only_the_emulator_is_killed_the_runner_says_so_and_ends(up):
@@ -319,36 +340,3 @@ def test_when_only_the_emulator_is_killed_the_runner_says_so_and_ends(up):
 
     assert run.process.wait(60) == 1
     assert run.stderr.splitlines()[-1].startswith("toolbooth: The emulator has stopped.")
-
-
-def test_a_job_left_pending_is_refunded_after_a_restart(up, provider):
-    first = up("--json", "--no-demo").ready()
-    buyer, tool = market(first, provider)
-    provider.answers(202)
-    job = expect(buyer.agent.post(tool, {}, params={"timeout_seconds": 6}), 202)
-    assert first.stop() == 0
-    assert "job_status" not in first.stderr, "The first run settled it, so this test shows nothing"
-
-    second = up("--json", "--no-demo").ready()
-    follow(buyer, second)
-
-    eventually(lambda: buyer.job(job["job_id"])["status"] == "timeout", 90)
-    assert buyer.money() == (1, 0)
-    second.admin.assert_balanced()
-
-
-def test_the_users_own_aws_settings_and_proxies_are_ignored(up, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as decoy:
-        decoy_url = f"http://127.0.0.1:{decoy.getsockname()[1]}"
-        (tmp_path / ".aws").mkdir()
-        (tmp_path / ".aws" / "config").write_text(
-            f"[default]\nendpoint_url = {decoy_url}\n[profile work]\nendpoint_url = {decoy_url}\n"
-        )
-        names = ("AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_DYNAMODB", "http_proxy", "HTTPS_PROXY")
-        run = up("--json", AWS_PROFILE="work", AWS_REGION="eu-west-1", **dict.fromkeys(names, decoy_url))
-
-        expect(run.ready().agent.post(WORD_COUNT, {"text": "one"}), 200)
-
-        decoy.setblocking(False)
-        with pytest.raises(BlockingIOError):
-            decoy.accept()
