@@ -71,6 +71,7 @@ def test_client_gets_a_key_of_its_own_that_outlives_the_login(seller):
         toolbooth("connect", "cursor", "--json", *more).json()["api_key"]
         for more in ([], ["--agent", "scout"])
     ]
+    assert toolbooth("connect", "vscode", "--json", "--key", keys[1]).json()["api_key"] == keys[1]
     toolbooth("logout").ok()
 
     for key, agent_id in zip(keys, (seller.agent_id, other), strict=True):
@@ -113,7 +114,7 @@ def test_warnings_of_the_api_and_of_the_command_go_to_standard_error(toolless, m
 def test_errors_name_the_slip_the_nearest_tool_and_no_pattern(toolless):
     run = acting_as(toolless)
     run("budgets", "create", "b", "--per-day", "5,00").failed(2, "has a comma")
-    run("call", "hsah", "{}").failed(1, "Did you mean toolbooth/hash?")
+    run("call", "hsah", "{}").failed(1, "Did you mean toolbooth/hash? Find one with `toolbooth search`.")
     run("call", "hash", '{"text": "a",}').failed(1, "trailing comma")
     run("publish", "-", stdin='{"slug": "a",\n}').failed(
         1, "<stdin>:1: This is not valid JSON: it has a trailing"

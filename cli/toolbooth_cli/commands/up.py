@@ -1,3 +1,4 @@
+import gc
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
@@ -9,9 +10,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--data", type=Path, default=Path(".toolbooth"), metavar="DIR", help="default: .toolbooth"
     )
-    parser.add_argument(
-        "--no-demo", action="store_true", help="start no example provider and fund no account"
-    )
+    parser.add_argument("--no-demo", action="store_true", help="serve no example tools, and fund no account")
     parser.add_argument("--json", action="store_true", help="once ready, print one line of JSON")
     parser.add_argument(
         "--set",
@@ -26,6 +25,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def _up(arguments: Namespace) -> None:
+    gc.set_threshold(50_000, 20, 20)  # Starting makes many objects and little garbage.
     from toolbooth_cli.local import up
 
     up.run(
