@@ -21,7 +21,7 @@ from toolbooth.catalog.terms import CHANGES, Listing
 from toolbooth.jsontext import MEGABYTE
 from toolbooth.paging import Page, Position
 from toolbooth.settings import settings
-from toolbooth.storage import snapshots, table
+from toolbooth.storage import aws, snapshots, table
 from toolbooth.storage.indexes import CROSS
 from toolbooth.storage.records import Key
 
@@ -207,6 +207,7 @@ class Directory:
         """Apart, so that one account's tools cannot push out those that everyone reads."""
         self._lock = threading.Lock()
 
+    @aws.hot_path()  # Every search reads the pulse.
     def current(self) -> Edition:
         with self._lock:
             if self._builtin_price is None:

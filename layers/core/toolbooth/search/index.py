@@ -5,9 +5,10 @@ An index never changes, so threads can share one. It is a few flat arrays, so sa
 
 import io
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ LEAST_NEARNESS = 0.15
 
 _SATURATION = 1.2
 _LENGTH_WEIGHT = 0.75
+_MANY_ROWS = 1000
+_SORTED_FIRST = 200
 _POSTING = np.dtype([("term", np.uint32), ("row", np.int32), ("count", np.uint16), ("examples", np.float16)])
 _ARRAYS = ("vectors", "priors", "has_tasks", "postings", "taught_rows", "taught_vectors")
 
@@ -55,6 +58,7 @@ class Index:
     revisions: dict[str, str] = field(default_factory=dict)
     """By name, in the order of the rows."""
     vectors: Vectors = field(default_factory=_no_vectors)
+    """Many rows are kept in column-major order, in which their product with a query takes half the time."""
     priors: Vectors = field(default_factory=lambda: np.zeros(0, np.float32))
     postings: NDArray[np.void] = field(default_factory=lambda: np.zeros(0, _POSTING))
     """In the order of their terms."""
@@ -83,7 +87,7 @@ class Index:
         strong &= ~asked.gives_another_format() & (fits >= LEAST_SHARE_OF_BEST * fits.max(initial=0))
         fits *= np.where(strong, self.priors, self.priors**2)
         found = np.flatnonzero(matches)
-        for row in found[np.argsort(-fits[found], kind="stable")]:
+        for row in _best_first(found, fits[found]):
             yield Match(self._names[row], float(fits[row]), bool(strong[row]))
 
     def behind(self, wanted: Mapping[str, str]) -> list[str]:
@@ -106,10 +110,11 @@ class Index:
             for term in {*row.terms, *row.example_terms}
         ]
         postings = np.concatenate([old, np.array(new, _POSTING)])
+        vectors = np.concatenate([self.vectors[keeps], _rounded([row.vector for row in rows.values()])])
         taught = {at: row.taught_vector for at, row in rows.items() if row.taught_vector is not None}
         return Index(
             kept | {name: document.revision for name, document in added.items()},
-            np.concatenate([self.vectors[keeps], _rounded([row.vector for row in rows.values()])]),
+            np.asfortranarray(vectors) if len(vectors) > _MANY_ROWS else vectors,
             np.array([*self.priors[keeps], *(document.prior for document in added.values())], np.float32),
             postings[np.argsort(postings["term"], kind="stable")],
             np.array([*self.has_tasks[keeps], *(bool(document.tasks) for document in added.values())], bool),
@@ -131,11 +136,10 @@ class Index:
             revisions = {name: revision for revision, name in lines}
             return cls(revisions, **{name: _vectors_as(np.float32, arrays[name]) for name in _ARRAYS})
 
-    def _postings_of(self, term: str) -> NDArray[np.void]:
-        hashed = _hashed(term)
-        return self.postings[
-            self._terms.searchsorted(hashed, "left") : self._terms.searchsorted(hashed, "right")
-        ]
+    def _spans(self, terms: Iterable[str]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Where each term's postings start, and where they end."""
+        hashes = np.fromiter(map(_hashed, terms), np.uint32)
+        return self._terms.searchsorted(hashes, "left"), self._terms.searchsorted(hashes, "right")
 
     @cached_property
     def _names(self) -> list[str]:
@@ -160,13 +164,12 @@ class _Asked:
         self._terms = {term: weight for word, weight in request.words.items() for term in words.terms(word)}
         stems = list(map(words.stem, request.words))
         # A word that many tools use says little about which is meant.
-        rarities = np.log1p([self._size / (1 + self._holders(stem)) for stem in stems]) ** 0.5
+        rarities = np.log1p(self._size / (1 + self._holders(stems))) ** 0.5
         weights = np.array(rarities * list(request.words.values()), np.float32)
         parts = meaning.of_each(request.words) * weights[:, None]
         self._sizes = np.linalg.norm(parts, axis=1)
         self._probes = meaning.unit(np.vstack([parts.sum(axis=0), parts]))
-        shape = (len(stems), len(index.revisions))
-        self._has_word = np.array([self._rows_with(stem) for stem in stems], bool).reshape(shape)
+        self._has_word = self._rows_with(stems)
 
     def weigh(
         self,
@@ -204,27 +207,49 @@ class _Asked:
 
     def gives_another_format(self) -> NDArray[np.bool]:
         """The rows that convert, but not to what is wanted: "PDF to text", if the goal is a PDF."""
-        lacks = [~self._rows_with(term) for term in self._request.directions if term.startswith(">")]
-        rows: NDArray[np.bool] = self._rows_with(documents.CONVERTS) & np.any(lacks, axis=0)
+        goals = [term for term in self._request.directions if term.startswith(">")]
+        rows: NDArray[np.bool] = self._rows_with([documents.CONVERTS])[0] & ~self._rows_with(goals).all(
+            axis=0
+        )
         return rows
 
     def _bm25(self, terms: Mapping[str, float], among: int) -> Vectors:
         """The rarest term counts as 1, however large the catalog, so that one bar for a match serves all."""
-        scores = np.zeros(len(self._index.revisions), np.float32)
-        for term, weight in terms.items() if among else ():
-            if len(postings := self._index._postings_of(term)):
-                rows, held = postings["row"], min(self._holders(term), among)
-                rarity = np.log1p((among - held + 0.5) / (held + 0.5)) / np.log1p(among / 1.5)
-                damping = 1 - _LENGTH_WEIGHT + _LENGTH_WEIGHT * self._index._lengths[rows] / self._mean_length
-                counts = postings["count"] / damping + postings["examples"]
-                scores[rows] += weight * rarity * counts * (_SATURATION + 1) / (counts + _SATURATION)
+        index, scores = self._index, np.zeros(len(self._index.revisions), np.float32)
+        if not (terms and among):
+            return scores
+        starts, ends = index._spans(terms)
+        held = np.minimum(self._holders(terms), among)
+        rarities = np.log1p((among - held + 0.5) / (held + 0.5)) / np.log1p(among / 1.5)
+        # All the terms' postings at once, since a call of numpy costs more than most terms' arithmetic.
+        sizes, stops = ends - starts, np.cumsum(ends - starts)
+        postings = index.postings.take(np.arange(stops[-1]) + np.repeat(ends - stops, sizes))
+        rows, weights = postings["row"].astype(np.intp), np.repeat(rarities * list(terms.values()), sizes)
+        damping = 1 - _LENGTH_WEIGHT + _LENGTH_WEIGHT * index._lengths[rows] / self._mean_length
+        counts = postings["count"] / damping + postings["examples"]
+        gains = weights * counts * (_SATURATION + 1) / (counts + _SATURATION)
+        for start, stop in pairwise([0, *stops[sizes > 0].tolist()]):
+            scores[rows[start:stop]] += gains[start:stop]
         return scores
 
-    def _holders(self, term: str) -> int:
-        return sum(len(each._postings_of(term)) for each in self._pool)
+    def _holders(self, terms: Collection[str]) -> NDArray[np.intp]:
+        """How many documents of the pool have each."""
+        spans = (each._spans(terms) for each in self._pool)
+        return sum((ends - starts for starts, ends in spans), np.zeros(len(terms), np.intp))
 
-    def _rows_with(self, term: str) -> NDArray[np.bool]:
-        return np.bincount(self._index._postings_of(term)["row"], minlength=len(self._index.revisions)) > 0
+    def _rows_with(self, terms: Collection[str]) -> NDArray[np.bool]:
+        """A table of terms by rows."""
+        table = np.zeros((len(terms), len(self._index.revisions)), bool)
+        for has_term, start, end in zip(table, *self._index._spans(terms), strict=True):
+            has_term[self._index.postings["row"][start:end]] = True
+        return table
+
+
+def _best_first(rows: NDArray[np.intp], fits: Vectors) -> Iterator[np.intp]:
+    """Few searches read past the best rows, so the rest are sorted only if they are reached."""
+    bar = np.partition(fits, -_SORTED_FIRST)[-_SORTED_FIRST] if len(fits) > _SORTED_FIRST else -np.inf
+    for part in (fits >= bar, fits < bar):
+        yield from rows[part][np.argsort(-fits[part], kind="stable")]
 
 
 def _rounded(vectors: list[Vectors]) -> Vectors:
@@ -236,5 +261,5 @@ def _vectors_as(kind: type[np.floating], array: NDArray[Any]) -> Any:
     return array.astype(kind) if array.ndim == 2 else array
 
 
-def _hashed(term: str) -> np.uint32:
-    return np.uint32(zlib.crc32(term.encode()))
+def _hashed(term: str) -> int:
+    return zlib.crc32(term.encode())

@@ -5,6 +5,7 @@ shape gives way to its name, here "cron expression", and any tool that speaks of
 """
 
 import re
+from functools import lru_cache
 
 _MONTH = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t(?:ember)?)?"
@@ -81,6 +82,7 @@ _ANY = re.compile(
 )
 
 
+@lru_cache(maxsize=8)  # One search asks for each index, for units, and for its note.
 def named(task: str) -> str:
     """The task, with each piece of data in it replaced by the name of its shape."""
     return _ANY.sub(lambda found: _NAMES[(found.lastindex or 0) - 1], " ".join(task.split()))
