@@ -10,6 +10,7 @@ from toolbooth import jsontext
 from toolbooth.accounts.accounts import Account
 from toolbooth.catalog import listings, publishing
 from toolbooth.catalog.health import Counts
+from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Invalid, NotFound
 from toolbooth.importing import proposals, sources
 from toolbooth.importing.choices import Choices
@@ -71,9 +72,11 @@ def handler(account: Account, body: Import) -> ImportPlan:
     source = sources.read(account.id, body, document=body.document, url=body.url, mcp_url=body.mcp_url)
     chosen = [offer for offer in source.offers if offer.is_chosen(body)]
     position, size, tools, skipped = int(body.cursor or 0), 0, [], []
-    for offer in chosen[position : position + body.limit]:
+    page = chosen[position : position + body.limit]
+    listed = listings.by_slug(account.username, [offer.slug for offer in page])
+    for offer in page:
         try:
-            tools.append(proposed := _proposed(account, offer, body))
+            tools.append(proposed := _proposed(account, offer, body, listed.get(offer.slug)))
             size += len(f"{proposed.draft}{proposed.changes}".encode())
         except (Unusable, Invalid, NotFound) as reason:
             skipped.append(Skipped(slug=offer.slug, operation=offer.label, reason=str(reason).rstrip(".")))
@@ -92,17 +95,14 @@ def handler(account: Account, body: Import) -> ImportPlan:
     )
 
 
-def _proposed(account: Account, offer: Offer, choices: Choices) -> Proposed:
+def _proposed(account: Account, offer: Offer, choices: Choices, listing: Listing | None) -> Proposed:
     """It has passed every check that publishing it will make."""
-    listing = listings.find(f"{account.username}/{offer.slug}")
     shown = jsontext.loads(jsontext.dumps(OwnTool.of(listing, Counts()).model_dump())) if listing else None
     proposal = proposals.propose(offer, choices, shown)
     if listing:
         publishing.change(listing, wire.parse(ToolChanges, proposal.changes, "body").terms(), dry_run=True)
     else:
-        publishing.create(
-            account, offer.slug, wire.parse(NewTool, proposal.draft, "body").terms(), dry_run=True
-        )
+        publishing.new(account, offer.slug, wire.parse(NewTool, proposal.draft, "body").terms())
     return Proposed(
         slug=offer.slug,
         operation=offer.label,

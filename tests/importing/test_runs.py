@@ -175,6 +175,21 @@ def test_the_routes_drafts_and_changes_are_ready_to_send(seller, provider):
     assert (changed["slug"], twin["slug"][:12], twin["state"]) == ("place-order", "place-order-", "new")
 
 
+def test_the_route_makes_no_read_for_each_operation(seller, provider, dynamo):
+    def states_and_reads(count):
+        spec = {"openapi": "3.1.0", "paths": {f"/p{n}": {"get": {}} for n in range(count)}}
+        form = {"document": json.dumps(spec), "server": provider.url, "replace": True}
+        dynamo.operations.clear()
+        tools = expect(seller.post("/api/imports", form), 200)["tools"]
+        return [tool["state"] for tool in tools], len(dynamo.operations)
+
+    seller.list_tool(provider.url, slug="get-p0", status="draft")
+    expect(seller.delete(seller.list_tool(provider.url, slug="get-p1", status="draft")), 200)
+    _, reads = states_and_reads(1)
+
+    assert states_and_reads(9) == (["changed", *["new"] * 8], reads)
+
+
 def test_the_route_says_why_it_cannot_read_a_source(seller, provider):
     provider.answers(302, b"", {"Location": "/elsewhere"})
     for form, status, words in [

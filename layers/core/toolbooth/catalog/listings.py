@@ -49,6 +49,12 @@ def find(ref: str) -> Listing | None:
     return None if listing is None or listing.status == "deleted" else listing
 
 
+def by_slug(username: str, slugs: list[str]) -> dict[str, Listing]:
+    """Those that this seller has."""
+    found = table.get_all(Listing, [terms.key(f"{username}/{slug}") for slug in slugs])
+    return {listing.slug: listing for listing in found if listing.status != "deleted"}
+
+
 def get(ref: str) -> Listing:
     return find(ref) or missing(ref)
 

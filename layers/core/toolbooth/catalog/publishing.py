@@ -24,8 +24,8 @@ Changes = Mapping[str, Any]
 """Fields of `Terms`, with its JSON still as values and not text; and `endpoint_secret` and `visibility`."""
 
 
-def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) -> Listing:
-    """Here and in `change`, a dry run makes every check and stores nothing."""
+def new(owner: Account, slug: str, terms: Changes) -> Listing:
+    """Not yet stored. It has passed every check but that its slug is free."""
     listing_id = ids.new_id()
     listing = Listing(
         id=listing_id,
@@ -35,7 +35,12 @@ def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) 
         revision=listing_id,
         **_stored(terms),
     )
-    listing = _guarded(_checked(listing, terms), terms, before=None)
+    return _guarded(_checked(listing, terms), terms, before=None)
+
+
+def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) -> Listing:
+    """Here and in `change`, a dry run makes every check and stores nothing."""
+    listing = new(owner, slug, terms)
     taken = Conflict(
         f"You already have a tool named {slug}. Change it with PATCH.", code="slug_taken", field="slug"
     )
@@ -113,10 +118,10 @@ def _stored(changes: Changes) -> dict[str, Any]:
 def _invited(visibility: str | list[str]) -> dict[str, str] | None:
     if isinstance(visibility, str):
         return None if visibility == "public" else {}
-    found = {username: accounts.find(username) for username in visibility}
-    if unknown := [username for username, account in found.items() if account is None]:
+    found = accounts.ids_of(visibility)
+    if unknown := [username for username in visibility if username.lower() not in found]:
         raise Invalid(f"visibility names {unknown[0]}, and there is no such account.", field="visibility")
-    return {account.id: account.username for account in found.values() if account}
+    return {account_id: username for username, account_id in found.items()}
 
 
 def _checked(listing: Listing, changes: Changes) -> Listing:

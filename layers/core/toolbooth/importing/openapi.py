@@ -44,7 +44,7 @@ def read(spec: Any, choices: Choices, url: str | None = None, *, usually: str = 
         known = ", ".join(document.schemes) or "none"
         raise Fault(1, f"The document has no security scheme {unknown[0]}. It has: {known}.")
     title = text(members(spec.get("info")).get("title"))
-    return Source(title, document.offers(choices), (document.schemes))
+    return Source(title, document.offers(choices), document.schemes)
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class _Document:
                 origin = origin_of(self._server(entry, choices))
             tags = [text(each) for each in items(entry.operation.get("tags"))]
             convert = partial(self._convert, entry)
-            found.append(Offer(slugs[entry.label], (entry.label), convert, entry.method, tags, origin))
+            found.append(Offer(slugs[entry.label], entry.label, convert, entry.method, tags, origin))
         return found
 
     def _read_entries(self) -> Iterator[_Entry]:
@@ -146,7 +146,7 @@ class _Document:
             slashes = [*choices.slashes, *_slashes_allowed(existing, entry.path)]
             own, lost = self._as_rest(entry, operation, auth, slashes)
             own["endpoint_url"] = self._server(entry, choices)
-        return Conversion((fields | own), notes + lost, plain is not None, operation.get(PRICE))
+        return Conversion(fields | own, notes + lost, plain is not None, operation.get(PRICE))
 
     def _operation(self, entry: _Entry) -> Json:
         """As OpenAPI 3 has it, with its path's parameters among its own."""

@@ -166,7 +166,7 @@ class _Trimmer:
             self._spend(len(value) + 17)
             return True
         with suppress(jsontext.TooDeep):
-            rule = jsontext.dumps({keyword: jsontext.mended(value, 8)})
+            rule = (_cached_rule_text if isinstance(value, str) else _rule_text)(keyword, value)
             self._spend(len(rule) - 1)
             if _is_enforceable(rule):
                 return True
@@ -250,6 +250,14 @@ class _Trimmer:
         self._bytes_left -= size
         if self._bytes_left < 0:
             raise _TooLarge
+
+
+def _rule_text(keyword: str, value: Any) -> str:
+    return jsontext.dumps({keyword: jsontext.mended(value, 8)})
+
+
+_cached_rule_text = lru_cache(maxsize=256)(_rule_text)
+"""Nearly every rule of a document is one of a few types and formats."""
 
 
 @lru_cache(maxsize=4096)
