@@ -40,7 +40,7 @@ def handler(account: Account, request: Request, username: str, slug: str, query:
     received = (
         Received(status=reply.status, headers=reply.headers, body=_shown(reply.body)) if reply else None
     )
-    return Trial.at(request.base_url, job, request=sent, response=received)
+    return Trial.at(job.url(request.base_url), job, request=sent, response=received)
 
 
 def _shown(body: bytes) -> str:

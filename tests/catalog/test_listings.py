@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.clients import expect
+from tests.support.clients import Client, expect
 from tests.support.providers import Provider
 from toolbooth import jsontext
 from toolbooth.catalog import listings, schemas
@@ -173,9 +173,9 @@ def test_trial_of_a_draft_is_free_and_shows_both_directions(seller, provider):
 
 def test_trial_can_be_called_back(seller, tool, provider):
     provider.answers(202, {})
-    job_id = expect(seller.post(tool + "/test", {}), 200)["job_id"]
+    poll = Client(expect(seller.post(tool + "/test", {}), 200)["poll_url"], seller.token)
     expect(provider.received[0].call_back({"status": "success", "output": [1]}), 200)
-    assert (seller.job(job_id)["output"], seller.money()) == ([1], (0, 0))
+    assert (expect(poll.get(""), 200)["output"], seller.money()) == ([1], (0, 0))
 
 
 def test_health_counts_real_calls_and_not_the_callers_faults(buyer, seller, provider, sweep):
