@@ -18,4 +18,5 @@ class Task(Query):
 @endpoint(auth=optional_searcher)
 def handler(searcher: Searcher, request: Request, query: Task) -> Routes:
     """The same as the POST, asked as Agent402's JavaScript client asks it."""
+    request.afterwards = None  # It would cut other sellers' URLs short for a viewer, and they are public.
     return routes(query.q, query.k, query.include, request.base_url, *searcher)

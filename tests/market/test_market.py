@@ -8,6 +8,7 @@ import pytest
 from tests.support.clients import expect
 from tests.support.payers import python_session
 from tests.support.providers import Provider
+from tests.support.team import Colleague
 from toolbooth.market import tracker
 
 SEPOLIA_USDC = "0x036CbD53842c5426634e7929541eC2318f3dCF7e"
@@ -98,6 +99,8 @@ def test_router_ranks_crawled_sellers_by_fit_then_health_then_price(
         f"{working.url}/dear",
     ]
     assert {each["source"] for each in routed(anyone, include="local")} == {"local"}
+    by_viewer = Colleague(seller, "viewer").get("/api/route", q="screenshot webpage", k=4, include="external")
+    assert expect(by_viewer, 200)["results"] == external
     [probe] = working.received
     assert [name for name in probe.headers if "pay" in name.lower() or name == "Authorization"] == []
     assert (
