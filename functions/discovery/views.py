@@ -4,8 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainSerializer, WithJsonSchema
 
-from toolbooth import jsontext, money
+from toolbooth import money
 from toolbooth.builtins.tools import CONVERSION
+from toolbooth.catalog import examples
 from toolbooth.catalog.terms import Listing
 from toolbooth.web.wire import CamelView, JsonText
 
@@ -41,13 +42,6 @@ def address(listing: Listing) -> tuple[str, str]:
     return "POST", f"/api/{listing.slug}"
 
 
-def example(listing: Listing) -> Any:
-    """A listing's examples are inputs, or pairs of an input and its output."""
-    first = next(iter(jsontext.loads(listing.examples or "[]")), None)
-    paired = not listing.is_builtin and isinstance(first, dict) and {"input", "output"} <= first.keys()
-    return first["input"] if first and paired else first
-
-
 class PricedTool(CamelView):
     slug: str
     name: str
@@ -74,7 +68,7 @@ class PricedTool(CamelView):
             price_is_maximum=listing.price_is_maximum,
             category=listing.category,
             input_schema=listing.input_schema,
-            example=example(listing),
+            example=examples.first_input(listing),
             compute_payable=listing.is_pure,
             **more,
         )

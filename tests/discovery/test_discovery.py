@@ -58,6 +58,22 @@ def test_pricing_has_the_promised_fields_for_built_ins_and_listings(anyone, sell
     assert expect(anyone.get("/api/find", q="sha256", k=1), 200)[0]["route"] == "POST /api/hash"
 
 
+@pytest.mark.parametrize(
+    ("field", "example", "shown"),
+    [
+        ("a", {"input": {"a": 1}}, {"a": 1}),  # As an import writes one.
+        ("input", {"input": {"a": 1}}, {"input": {"a": 1}}),
+        ("a", {"input": "text"}, {"input": "text"}),
+    ],
+)
+def test_example_that_is_shown_is_an_input(anyone, seller, provider, field, example, shown):
+    seller.list_tool(provider.url, input_schema={"properties": {field: {}}}, examples=[example])
+
+    [priced] = anyone.get("/api/pricing", cursor=f"{seller.username}/", limit=1).json()["endpoints"]
+
+    assert priced["example"] == shown
+
+
 @pytest.mark.parametrize("path", ["/api/pricing", "/openapi.json", "/llms.txt"])
 def test_document_is_compressed_and_answers_304_until_a_tool_changes(anyone, seller, provider, dynamo, path):
     first = anyone.get(path)
@@ -142,7 +158,7 @@ def test_no_listings_schema_breaks_the_document_for_everyone(anyone, seller, pro
     seller.delete(tool)
 
 
-def test_swagger_ui_makes_a_paid_call_and_loads_nothing_from_elsewhere(stack, buyer, tmp_path):
+def test_swagger_ui_makes_a_paid_call_and_loads_nothing_from_elsewhere(stack, buyer):
     with browser_page(stack.url) as page:
         page.goto(f"{stack.url}/docs")
         page.get_by_role("button", name="Authorize").first.click()
@@ -155,7 +171,6 @@ def test_swagger_ui_makes_a_paid_call_and_loads_nothing_from_elsewhere(stack, bu
         page.get_by_role("button", name="Execute").click()
 
         see(page.locator(".live-responses-table")).to_contain_text(hashlib.sha256(b"hello world").hexdigest())
-        page.screenshot(path=tmp_path / "docs.png")
     assert buyer.money() == (Decimal("0.999"), 0)
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from toolbooth import jsontext
 from toolbooth.catalog import sample_texts, schemas
+from toolbooth.catalog.examples import readings
 from toolbooth.catalog.terms import Listing
 from toolbooth.models.expansion import Schema, target
 from toolbooth.rest import operations
@@ -44,7 +45,8 @@ def of(listing: Listing) -> Sample:
 @lru_cache(maxsize=64)
 def _sample(schema_text: str, examples_text: str, needed: tuple[str, ...]) -> Sample:
     schema = jsontext.loads(schema_text)
-    examples = list(_inputs(jsontext.loads(examples_text)[:MAX_EXAMPLES], schema))
+    given = jsontext.loads(examples_text)[:MAX_EXAMPLES]
+    examples = [each for example in given for each in readings(example, schema_text)]
     candidates = chain(
         ((each, False) for each in examples), ((each, True) for each in _made(schema, examples, needed))
     )
@@ -56,17 +58,6 @@ def _sample(schema_text: str, examples_text: str, needed: tuple[str, ...]) -> Sa
         if is_made_up:
             nearest = nearest._replace(text=jsontext.dumps(value))
     return nearest
-
-
-def _inputs(examples: list[Any], schema: Schema) -> Iterator[Any]:
-    """An example is an input, or holds one as `input`, perhaps beside its output."""
-    for example in examples:
-        if not (isinstance(example, dict) and "input" in example):
-            yield example
-        elif "output" not in example and "input" in schema.get("properties", {}):
-            yield from (example, example["input"])
-        else:
-            yield from (example["input"], example)
 
 
 def _made(schema: Schema, examples: list[Any], needed: tuple[str, ...]) -> Iterator[Any]:
