@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from typing import Any, NoReturn
+from urllib.parse import unquote
 
 import simplejson
 
@@ -121,6 +122,21 @@ def as_text(value: Any) -> str:
 def verbatim(text: str | None) -> Any:
     """Stands in a value for JSON text that `dumps` must write as it is."""
     return None if text is None else simplejson.RawJSON(text)
+
+
+def along(reference: str, root: Any) -> list[Any]:
+    """The values that a `$ref` such as `#/a/0` leads through, from the root to its target. Or LookupError."""
+    start, *steps = unquote(reference).split("/")
+    if start != "#":
+        raise LookupError(reference)
+    values = [root]
+    try:
+        for step in steps:
+            is_list = isinstance(values[-1], list)
+            values.append(values[-1][int(step) if is_list else step.replace("~1", "/").replace("~0", "~")])
+    except (TypeError, ValueError):
+        raise LookupError(reference) from None
+    return values
 
 
 def slip_in(text: str) -> str | None:

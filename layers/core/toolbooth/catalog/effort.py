@@ -8,7 +8,6 @@ the value. So the same walk is made here first, counting, and is given up when t
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
-from urllib.parse import unquote
 
 from toolbooth import jsontext
 
@@ -124,15 +123,11 @@ def _applied(keyword: str, schema: dict[str, Any], value: Any, root: Any) -> Ite
 
 
 def target(reference: str, root: Any) -> Any:
-    start, *steps = unquote(reference).split("/")
-    if start != "#":
-        raise LookupError(reference)
-    node = root
-    for step in steps:
-        node = node[int(step) if isinstance(node, list) else step.replace("~1", "/").replace("~0", "~")]
+    nodes = jsontext.along(reference, root)
+    for node in nodes[1:]:
         if isinstance(node, dict) and any(_is_new_base(each, node.get(each)) for each in ("$id", "id")):
             raise LookupError(reference)
-    return node
+    return nodes[-1]
 
 
 def _is_new_base(keyword: str, rule: Any) -> bool:

@@ -1,7 +1,6 @@
 """A schema of an OpenAPI document, rewritten whole as a JSON Schema that stands alone."""
 
 from typing import Any, Literal
-from urllib.parse import unquote
 
 from toolbooth import jsontext
 from toolbooth.importing.offers import Json
@@ -121,10 +120,7 @@ def or_null(schema: Json) -> Json:
 def target(spec: Json, reference: Any) -> Any:
     if not isinstance(reference, str) or reference.partition("/")[0] != "#":
         raise Unusable(f"its $ref {reference} points outside the document")
-    node: Any = spec
     try:
-        for step in unquote(reference).split("/")[1:]:
-            node = node[int(step) if isinstance(node, list) else step.replace("~1", "/").replace("~0", "~")]
-    except (LookupError, TypeError, ValueError):
+        return jsontext.along(reference, spec)[-1]
+    except LookupError:
         raise Unusable(f"its $ref {reference} points at nothing") from None
-    return node

@@ -6,9 +6,11 @@ kept, and whatever that dialect cannot say is left out, which makes the schema l
 
 import re
 import warnings
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
-from urllib.parse import unquote
+
+from toolbooth import jsontext
 
 COMPONENTS = "#/components/schemas/"
 
@@ -111,15 +113,9 @@ class _Rewriter:
         return made[0] if len(made) == 1 else {"anyOf": made} if made else {}
 
     def _target(self, reference: str) -> Any:
-        start, *steps = reference.split("/")
-        found = self._root if start == "#" else None
-        for step in steps:
-            found = (
-                found.get(unquote(step).replace("~1", "/").replace("~0", "~"))
-                if isinstance(found, dict)
-                else None
-            )
-        return found
+        with suppress(LookupError):
+            return jsontext.along(reference, self._root)[-1]
+        return None
 
 
 def _nullable(schema: dict[str, Any]) -> dict[str, Any]:
