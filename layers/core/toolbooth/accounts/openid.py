@@ -18,9 +18,10 @@ from joserfc.jwk import KeySet
 from joserfc.jws import JWSRegistry
 from pydantic import ValidationError
 
-from toolbooth import clock, jsontext
+from toolbooth import clock
 from toolbooth.errors import BadGateway, Forbidden, Invalid
-from toolbooth.outbound import addresses, client
+from toolbooth.jsontext import MEGABYTE
+from toolbooth.outbound import addresses, client, json_replies
 from toolbooth.settings import settings
 from toolbooth.storage import secrets
 from toolbooth.storage.records import Value
@@ -149,26 +150,16 @@ class Provider(Value):
 
 def _ask(what: str, url: str, headers: dict[str, str] | None = None, body: bytes = b"") -> dict[str, Any]:
     try:
-        reply = client.send(
-            "POST" if body else "GET",
-            url,
-            headers={"Accept": "application/json", **(headers or {})},
-            body=body,
-            timeout_seconds=TIMEOUT_SECONDS,
-            max_reply_bytes=jsontext.MEGABYTE,
-        )
-        answer = jsontext.read(reply.body, "It").value
+        status, answer = json_replies.ask(url, headers, body, seconds=TIMEOUT_SECONDS, max_bytes=MEGABYTE)
     except client.Undelivered as error:
         raise _failure(f"{error}, at its {what}") from None
-    except Invalid:
-        answer = None
-    if not isinstance(answer, dict):
-        raise _failure(f"answered {reply.status} with no JSON object, at its {what}")
+    if answer is None:
+        raise _failure(f"answered {status} with no JSON object, at its {what}")
     if answer.get("error") == "invalid_grant":
         raise Forbidden("The identity provider has refused this code. Start again.", code="sign_on_refused")
-    if reply.status != 200:
+    if status != 200:
         named = re.fullmatch(r"[a-z_]{1,40}", str(answer.get("error", "")))
-        raise _failure(f"answered {reply.status}{f' ({named[0]})' if named else ''}, at its {what}")
+        raise _failure(f"answered {status}{f' ({named[0]})' if named else ''}, at its {what}")
     return answer
 
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from toolbooth import jsontext
 from toolbooth.errors import BadGateway, Invalid
-from toolbooth.outbound import addresses, client
+from toolbooth.outbound import addresses, client, json_replies
 from toolbooth.outbound.addresses import Target
 
 SECONDS = 7
@@ -78,24 +78,13 @@ def of_issuer(issuer: str) -> Found:
     return Found(server)
 
 
-def ask(method: str, url: str, body: dict[str, Any] | None = None) -> tuple[int, Any]:
-    """The status, and the reply's JSON or None."""
+def ask(url: str, posted: dict[str, Any] | None = None) -> tuple[int, dict[str, Any] | None]:
+    headers = {"Content-Type": "application/json"} if posted else {}
+    body = jsontext.dumps(posted).encode() if posted else b""
     try:
-        reply = client.send(
-            method,
-            url,
-            headers={"Accept": "application/json", **({"Content-Type": "application/json"} if body else {})},
-            body=jsontext.dumps(body).encode() if body else b"",
-            timeout_seconds=SECONDS,
-            max_reply_bytes=MAX_BYTES,
-        )
+        return json_replies.ask(url, headers, body, seconds=SECONDS, max_bytes=MAX_BYTES)
     except client.Undelivered as error:
         raise BadGateway(f"The server to sign in at {error}.") from None
-    value = jsontext.read_loosely(reply.body)
-    try:
-        return reply.status, jsontext.mended(value)
-    except jsontext.TooDeep:
-        return reply.status, None
 
 
 def _server_at(issuer: str) -> AuthorizationServer | None:
@@ -131,7 +120,7 @@ def _parameter(challenge: str, name: str) -> str:
 
 def _first(kind: type[T], urls: Iterable[str]) -> T | None:
     for url in dict.fromkeys(filter(None, urls)):
-        status, value = ask("GET", url)
+        status, value = ask(url)
         if status >= 500 or status == 429:
             raise BadGateway(f"The server to sign in at answered HTTP {status}. Try again.")
         try:

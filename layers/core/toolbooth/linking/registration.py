@@ -36,7 +36,7 @@ def obtain(server: AuthorizationServer, base_url: str, scope: str) -> Registrati
     method = _method(server, _METHODS)
     kind = {"application_type": "web" if base_url.startswith("https://") else "native"}
     asked = identity.metadata(base_url, method) | kind | ({"scope": scope} if scope else {})
-    status, answer = discovery.ask("POST", server.registration_endpoint, asked)
+    status, answer = discovery.ask(server.registration_endpoint, asked)
     try:
         known = Registration.model_validate(answer if status in (200, 201) else None)
     except ValidationError:
