@@ -4,6 +4,7 @@ from toolbooth import __version__
 from toolbooth.settings import settings
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.wire import View
+from toolbooth.x402 import terms
 
 FEATURES = [
     "marketplace",
@@ -37,7 +38,7 @@ def handler() -> Health:
     """Say that requests are being served. The uptime is this process's own."""
     given = settings()
     optional = {
-        "x402": given.x402_pay_to and given.x402_facilitator_url,
+        "x402": terms.are_offered(),
         "single_sign_on": given.oidc_issuer and given.oidc_client_id,
         "free_mode": given.free_mode,
         "page_fetching": given.page_fetching,

@@ -7,15 +7,12 @@ import pytest
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from tests.support.clients import PASSWORD, Client, User, at_once, expect, unique
+from tests.support.team import log_in
 
 
 def form(**fields):
     name = unique("user")
     return {"username": name, "email": f"{name}@example.com", "password": PASSWORD, **fields}
-
-
-def log_in(user, password=PASSWORD):
-    return Client(user.url).post("/api/auth/login", {"email": user.email, "password": password})
 
 
 def test_sign_up_gives_a_login_and_a_key_for_one_empty_account(seller):
@@ -90,13 +87,13 @@ def test_login_takes_the_email_in_any_case_and_hides_which_part_was_wrong(anyone
 
     unknown = anyone.post("/api/auth/login", {"email": "nobody@example.com", "password": PASSWORD})
     expect(anyone.post("/api/auth/login", {"email": seller.username, "password": PASSWORD}), 401)
-    assert expect(unknown, 401) == expect(log_in(seller, "wrong password"), 401)
+    assert expect(unknown, 401) == expect(log_in(seller, password="wrong password"), 401)
 
 
 def test_logins_and_sign_ups_are_rate_limited(anyone, seller, configure, later):
     configure(logins_per_minute=2, signups_per_hour=1)
     with later(50 * 3600 - time.time() % 3600):  # The start of an hour in which nothing has been counted.
-        statuses = [log_in(seller, "wrong password").status_code for _ in range(2)]
+        statuses = [log_in(seller, password="wrong password").status_code for _ in range(2)]
         refused = log_in(seller)
         sign_ups = [anyone.post("/api/auth/signup", form()).status_code for _ in range(2)]
     assert (statuses, refused.status_code, sign_ups) == ([401, 401], 429, [201, 429])
@@ -123,13 +120,13 @@ def test_changing_the_password_ends_older_tokens_but_not_keys(seller):
     expect(seller.get("/api/me"), 401)
     expect(Client(seller.url, token).get("/api/me"), 200)
     expect(seller.agent.get("/api/me"), 200)
-    assert (log_in(seller).status_code, log_in(seller, "another password").status_code) == (401, 200)
+    assert (log_in(seller).status_code, log_in(seller, password="another password").status_code) == (401, 200)
 
 
 def test_admins_reset_gives_a_new_password_and_ends_tokens(seller, admin):
     password = expect(admin.post(f"/api/admin/accounts/{seller.username}/reset-password"), 200)["password"]
     expect(seller.get("/api/me"), 401)
-    expect(log_in(seller, password), 200)
+    expect(log_in(seller, password=password), 200)
 
 
 def test_new_agent_spends_from_its_account(buyer, tool):

@@ -29,7 +29,7 @@ def in_clear(text):
 
 
 @pytest.fixture
-def watched(anyone, buyer, seller, caplog, receiver):
+def watched(anyone, buyer, seller, caplog):
     """Calls a tool at each door, and gives all that anyone could then read of it."""
     caplog.set_level(logging.DEBUG, "toolbooth")
     mcp = Client(f"{anyone.url}/mcp", buyer.agent.token)

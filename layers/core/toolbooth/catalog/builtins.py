@@ -5,7 +5,7 @@ from uuid import UUID
 
 from toolbooth import ids, jsontext, money
 from toolbooth.builtins import tasks, tools
-from toolbooth.catalog.terms import BUILTIN_OWNER, Listing
+from toolbooth.catalog.terms import BUILTIN_OWNER, Listing, builtin_ref
 from toolbooth.settings import settings
 
 _TIMEOUT_SECONDS = 10
@@ -27,6 +27,10 @@ def find(ref: str) -> Listing | None:
 
 def is_pure(ref: str) -> bool:
     return (listing := find(ref)) is not None and listing.is_pure
+
+
+def is_conversion(ref: str) -> bool:
+    return ref.startswith(builtin_ref(tools.CONVERSION))
 
 
 def every() -> list[Listing]:

@@ -14,7 +14,6 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from toolbooth import clock, ids, jsontext, paging
-from toolbooth.builtins.tools import CONVERSION
 from toolbooth.catalog import builtins, lessons, pulse, terms
 from toolbooth.catalog.health import Counts, Health
 from toolbooth.catalog.terms import CHANGES, Listing
@@ -72,7 +71,7 @@ class Entry(NamedTuple):
 
     @property
     def is_conversion(self) -> bool:
-        return self.ref.startswith(terms.builtin_ref(CONVERSION))
+        return builtins.is_conversion(self.ref)
 
 
 def category_key(category: str) -> str:

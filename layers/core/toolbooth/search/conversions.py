@@ -14,6 +14,7 @@ from typing import NamedTuple
 from toolbooth import ids
 from toolbooth.builtins import tools, units
 from toolbooth.builtins.units import Unit
+from toolbooth.catalog.builtins import is_conversion
 from toolbooth.catalog.terms import builtin_ref, is_builtin_ref
 from toolbooth.search import shapes, words
 from toolbooth.search.index import BUILTIN_PRIOR, Document, Match
@@ -114,10 +115,6 @@ def documents() -> dict[str, Document]:
         for dimension, members in units.dimensions().items()
     }
     return {name: Document(ids.digest(text)[:16], text, prior=BUILTIN_PRIOR) for name, text in texts.items()}
-
-
-def is_conversion(ref: str) -> bool:
-    return ref.startswith(builtin_ref(tools.CONVERSION))
 
 
 def _pairs(first: _Mention, second: _Mention) -> list[tuple[Unit, Unit]]:

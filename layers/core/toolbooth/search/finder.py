@@ -84,7 +84,7 @@ class Finder:
         def order(each: tuple[float, Entry]) -> tuple[float, int, bool, bool, str]:
             fit, entry = each
             successes = edition.health(entry).successes
-            return -fit, -successes, entry.is_builtin, conversions.is_conversion(entry.ref), entry.ref
+            return -fit, -successes, entry.is_builtin, entry.is_conversion, entry.ref
 
         best = {entry: fit for fit, entry in heapq.nsmallest(limit, found, key=order)}
         shown = self._directory.listings(directories.fitting(list(best)), viewer_id)
@@ -146,7 +146,7 @@ class Finder:
         wanted = {name: document.revision for name, document in dimensions.items()} | {
             ref: entry.revision + taught.get(entry.id, "")
             for ref, entry in edition.entries.items()
-            if not conversions.is_conversion(ref)
+            if not entry.is_conversion
         }
         index = self._index
         if not index.revisions or len(index.behind(wanted)) > FAR_BEHIND:

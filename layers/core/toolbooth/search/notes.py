@@ -10,10 +10,10 @@ from functools import partial
 from itertools import islice
 
 from toolbooth import clock, ids, paging
+from toolbooth.catalog import builtins
 from toolbooth.catalog.lessons import Sketch
 from toolbooth.catalog.terms import Listing
 from toolbooth.paging import Position
-from toolbooth.search import conversions
 from toolbooth.search.requests import Request
 from toolbooth.settings import settings
 from toolbooth.storage import aws, table, writes
@@ -105,7 +105,7 @@ def spend(note: Note) -> Write:
 def _can_teach(account_id: str, listing: Listing) -> bool:
     """Conversions are found by rule."""
     is_bought = listing.price_micros > 0 and listing.account_id != account_id
-    return is_bought and not conversions.is_conversion(listing.ref)
+    return is_bought and not builtins.is_conversion(listing.ref)
 
 
 def _short(tool_id: str) -> str:
