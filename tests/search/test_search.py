@@ -10,6 +10,7 @@ from tests.support.tools import public_data
 from toolbooth.catalog.directory import Directory
 from toolbooth.search import meaning, shapes
 from toolbooth.search.finder import Finder
+from toolbooth.search.index import Document, Index
 from toolbooth.storage import snapshots
 
 ENDPOINT = "https://tools.example.com/run"
@@ -112,6 +113,15 @@ def test_tool_is_found_at_once_by_words_that_it_does_not_have_and_is_gone_at_onc
 
     expect(seller.delete(tool), 200)
     assert ref not in slugs(anyone, "a drink to go with lunch")
+
+
+def test_every_match_comes_in_order_and_not_only_the_first_hundreds():
+    added = {f"t{n}": Document("1", "Tides", prior=1 - n % 90 / 100) for n in range(250)}
+
+    found = list(Index().revised({}, added).ranked("tides"))
+
+    assert (len(found), {each.name for each in found}) == (250, added.keys())
+    assert [each.fit for each in found] == sorted((each.fit for each in found), reverse=True)
 
 
 def test_restored_table_starts_from_no_snapshot_of_the_old_one(configure):

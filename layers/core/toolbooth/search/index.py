@@ -208,9 +208,8 @@ class _Asked:
     def gives_another_format(self) -> NDArray[np.bool]:
         """The rows that convert, but not to what is wanted: "PDF to text", if the goal is a PDF."""
         goals = [term for term in self._request.directions if term.startswith(">")]
-        rows: NDArray[np.bool] = self._rows_with([documents.CONVERTS])[0] & ~self._rows_with(goals).all(
-            axis=0
-        )
+        has_term = self._rows_with([documents.CONVERTS, *goals])
+        rows: NDArray[np.bool] = has_term[0] & ~has_term.all(axis=0)
         return rows
 
     def _bm25(self, terms: Mapping[str, float], among: int) -> Vectors:
