@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, Literal
 
-from functions.discovery.views import address
+from functions.discovery.views import address, example
 from toolbooth import jsontext, money
-from toolbooth.catalog import examples, schemas
+from toolbooth.catalog import schemas
 from toolbooth.catalog.terms import Listing
 from toolbooth.errors import Invalid
 from toolbooth.web.openapi_schemas import rewritten
@@ -60,7 +60,7 @@ def _description(listing: Listing) -> str:
 def _described(quote: Quote, listing: Listing, method: Literal["GET", "POST", "MCP"]) -> Quote:
     """With the fullest description that there is room for, or else the barest."""
     room = MAX_DESCRIBING_BYTES - _size(quote.resource)
-    for schema, shown in _inputs(listing.input_schema, jsontext.dumps(examples.first_input(listing))):
+    for schema, shown in _inputs(listing.input_schema, jsontext.dumps(example(listing))):
         for output in _outputs(listing):
             usage = Usage(method, shown, schema, output)
             if method == "MCP":

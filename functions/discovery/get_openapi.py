@@ -4,9 +4,8 @@ from urllib.parse import quote
 
 from functions.auth import optional_viewer
 from functions.discovery.documents import CatalogPage, Documents
-from functions.discovery.views import address, slug
+from functions.discovery.views import address, example, slug
 from toolbooth import jsontext, money
-from toolbooth.catalog import examples
 from toolbooth.catalog.terms import Listing
 from toolbooth.paging import Page
 from toolbooth.settings import settings
@@ -43,7 +42,7 @@ def _write(page: Page[Listing], base_url: str) -> str:
 
 
 def _operation(listing: Listing, method: str) -> dict[str, Any]:
-    given, example = _schema(listing.input_schema), examples.first_input(listing)
+    given = _schema(listing.input_schema)
     operation: dict[str, Any] = {
         # Agent402's adapters take this, less a final Get, for the slug.
         "operationId": slug(listing) + ("Get" if method == "GET" else ""),
@@ -76,12 +75,12 @@ def _operation(listing: Listing, method: str) -> dict[str, Any]:
                 "required": True,
                 "description": schema["description"],
                 "schema": schema,
-                "example": example[name],
+                "example": example(listing)[name],
             }
             for name, schema in given["properties"].items()
         ]
     else:
-        shown = {} if example is None else {"example": example}
+        shown = {} if example(listing) is None else {"example": example(listing)}
         operation["requestBody"] = {
             "required": True,
             "content": {"application/json": {"schema": given, **shown}},

@@ -42,6 +42,10 @@ def address(listing: Listing) -> tuple[str, str]:
     return "POST", f"/api/{listing.slug}"
 
 
+def example(listing: Listing) -> Any:
+    return examples.first_input(listing)
+
+
 class PricedTool(CamelView):
     slug: str
     name: str
@@ -68,7 +72,7 @@ class PricedTool(CamelView):
             price_is_maximum=listing.price_is_maximum,
             category=listing.category,
             input_schema=listing.input_schema,
-            example=examples.first_input(listing),
+            example=example(listing),
             compute_payable=listing.is_pure,
             **more,
         )
