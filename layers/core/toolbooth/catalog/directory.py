@@ -14,14 +14,13 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from toolbooth import clock, ids, jsontext, paging
-from toolbooth.builtins.tools import CONVERSION
 from toolbooth.catalog import builtins, lessons, pulse, terms
 from toolbooth.catalog.health import Counts, Health
 from toolbooth.catalog.terms import CHANGES, Listing
 from toolbooth.jsontext import MEGABYTE
 from toolbooth.paging import Page, Position
 from toolbooth.settings import settings
-from toolbooth.storage import snapshots, table
+from toolbooth.storage import aws, snapshots, table
 from toolbooth.storage.indexes import CROSS
 from toolbooth.storage.records import Key
 
@@ -72,7 +71,7 @@ class Entry(NamedTuple):
 
     @property
     def is_conversion(self) -> bool:
-        return self.ref.startswith(terms.builtin_ref(CONVERSION))
+        return builtins.is_conversion(self.ref)
 
 
 def category_key(category: str) -> str:
@@ -207,6 +206,7 @@ class Directory:
         """Apart, so that one account's tools cannot push out those that everyone reads."""
         self._lock = threading.Lock()
 
+    @aws.hot_path()  # Every search reads the pulse.
     def current(self) -> Edition:
         with self._lock:
             if self._builtin_price is None:
