@@ -1,7 +1,7 @@
 """Endpoints and their runs, in Aerostack's fields."""
 
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainSerializer, WithJsonSchema
 
@@ -83,7 +83,7 @@ class RunResult(View):
     )
 
     @classmethod
-    def of(cls, run_id: str, progress: Progress, latency_ms: int) -> Self:
+    def of(cls, run_id: str, progress: Progress, latency_ms: int, **more: Any) -> Self:
         is_parsed = progress.output not in (None, jsontext.dumps(progress.answer))
         return cls(
             run_id=run_id,
@@ -97,4 +97,5 @@ class RunResult(View):
                 tools_cost_cents=progress.tool_micros,
                 latency_ms=latency_ms,
             ),
+            **more,
         )

@@ -45,6 +45,10 @@ class AppSpender(Spender):
         return self.identified
 
 
+def workspace_token(request: Request) -> Workspace:
+    return tokens.opens(request.bearer_token or "", request.path("slug"))
+
+
 def token_or_app(request: Request) -> tuple[Workspace, Spender]:
     token, resource = request.bearer_token or "", resources.of_workspace(request.path("slug"))
     with door.offering_sign_in(request, resource):
@@ -53,7 +57,7 @@ def token_or_app(request: Request) -> tuple[Workspace, Spender]:
             return workspace, AppSpender(
                 caller.account.id, caller.agent.id, request.base_url, identified=caller
             )
-        workspace = tokens.opens(token, request.path("slug"))
+        workspace = workspace_token(request)
         return workspace, Spender(workspace.account_id, workspace.agent_id, request.base_url)
 
 

@@ -51,13 +51,14 @@ class RunSummary(View):
     updated_at: Time
 
     @classmethod
-    def of(cls, run: Run) -> Self:
+    def of(cls, run: Run, **more: Any) -> Self:
         return cls(
             **dict(run),
             run_id=run.id,
             created_at=run.created_ms,
             updated_at=run.updated_ms,
             spent_usd=run.spent_micros,
+            **more,
         )
 
 

@@ -4,6 +4,7 @@ import ast
 import inspect
 import sys
 from importlib import import_module
+from inspect import Parameter
 from pathlib import Path
 
 PACKAGES = ("functions", "layers/core/toolbooth", "layers/builtins/toolbooth_builtins", "cli/toolbooth_cli")
@@ -28,7 +29,10 @@ def breaks(released, owner, path):
 
 def _changes(released, parameters):
     by_place, by_name = [each.arg for each in released.args], [each.arg for each in released.kwonlyargs]
-    if list(parameters)[: len(by_place)] != by_place or set(by_name) - set(parameters):
+    kinds = {each.kind for each in parameters.values()}
+    gathering = ((released.vararg, Parameter.VAR_POSITIONAL), (released.kwarg, Parameter.VAR_KEYWORD))
+    takes_fewer = set(by_name) - set(parameters) or any(had and kind not in kinds for had, kind in gathering)
+    if takes_fewer or list(parameters)[: len(by_place)] != by_place:
         yield "does not take its old arguments"
     for name, each in parameters.items():
         is_needed = each.default is each.empty and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)
@@ -40,7 +44,7 @@ def main(release):
     for package in (release / each for each in PACKAGES):
         for file in package.rglob("*.py"):
             name = ".".join(file.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__")
-            if file.stem != "__main__":
+            if file.stem == "__init__" or not file.stem.startswith("_"):
                 print(
                     *list(breaks(ast.parse(file.read_bytes()), import_module(name), name)) or ["kept"],
                     sep="\n",

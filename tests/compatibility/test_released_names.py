@@ -21,12 +21,13 @@ def test_no_released_function_or_class_has_gone_or_changed(tmp_path):
 @pytest.mark.parametrize(
     ("now", "found"),
     [
-        ({"f": lambda a, b, d=1, *, c: None}, []),
+        ({"f": lambda a, b, d=1, *, c, **more: None}, []),
         ({}, ["m.f is gone"]),
-        ({"f": lambda b, a, *, c: None}, ["m.f does not take its old arguments"]),
-        ({"f": lambda a, b: None}, ["m.f does not take its old arguments"]),
-        ({"f": lambda a, b, d, *, c: None}, ["m.f now needs d"]),
+        ({"f": lambda b, a, *, c, **more: None}, ["m.f does not take its old arguments"]),
+        ({"f": lambda a, b, **more: None}, ["m.f does not take its old arguments"]),
+        ({"f": lambda a, b, *, c: None}, ["m.f does not take its old arguments"]),
+        ({"f": lambda a, b, d, *, c, **more: None}, ["m.f now needs d"]),
     ],
 )
 def test_each_kind_of_break_is_caught(now, found):
-    assert list(breaks(ast.parse("def f(a, b, *, c): pass"), SimpleNamespace(**now), "m")) == found
+    assert list(breaks(ast.parse("def f(a, b, *, c, **more): pass"), SimpleNamespace(**now), "m")) == found
