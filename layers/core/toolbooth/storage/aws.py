@@ -16,6 +16,7 @@ from typing import Any
 import botocore.session
 from botocore.config import Config
 from botocore.exceptions import ClientError, ConnectionError, HTTPClientError
+from botocore.loaders import create_loader
 
 from toolbooth.errors import Unavailable
 from toolbooth.storage.connections import IDLE_SECONDS
@@ -48,6 +49,8 @@ _CONFIG = Config(
     parameter_validation=False,
 )
 _creating = threading.Lock()
+_loader = cache(create_loader)
+"""Shared, or each client would parse the SDK's list of every endpoint again."""
 _direct = cache(DynamoDb)
 _is_hot = ContextVar("is_hot", default=False)
 _patience: ContextVar[float | None] = ContextVar("patience", default=None)
@@ -66,7 +69,9 @@ class Contended(Exception):
 @cache
 def client(service: str) -> Any:
     with _creating:
-        made = botocore.session.get_session().create_client(service, config=_CONFIG)
+        session = botocore.session.get_session()
+        session.register_component("data_loader", _loader())
+        made = session.create_client(service, config=_CONFIG)
     made.meta.events.register("request-created", _Bounds(made).before_each_try)
     return made
 
