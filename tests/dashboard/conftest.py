@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.browser import chromium, watched_page
 from tests.support.dashboard import Dashboard
+from tests.support.tools import ROOT, require
 
 
 @pytest.fixture(scope="module")
@@ -9,6 +10,14 @@ def browser():
     """Not for the session: while Playwright runs, no other test in the process can start an event loop."""
     with chromium() as browser:
         yield browser
+
+
+@pytest.fixture(scope="module")
+def axe():
+    script = ROOT / "tests/node_modules/axe-core/axe.min.js"
+    if not script.exists():
+        require("axe-core")
+    return script.read_text()
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from tests.support.clients import eventually, expect
 from tests.support.dashboard import Dashboard
 from tests.support.providers import Provider
 from tests.support.showcase import Showcase
-from tests.support.tools import ROOT, require
+from tests.support.tools import ROOT
 
 MARK = ' "><img src=x onerror=alert(1)><b>&amp;'
 ROUTES = re.findall(r'\[\s*"(/[^"]*)",', (ROOT / "functions/dashboard/static/routes.js").read_text())
@@ -49,14 +49,6 @@ def showcase(stack, admin, aimock):
         expect(made.user.post(f"/api/agent-webhooks/runs/{made.run_id}/cancel"), 200)
         for path in (made.webhook, made.own, *made.tools):  # Other tests search the same catalog.
             expect((made.seller if path in made.tools else made.user).delete(path), 200)
-
-
-@pytest.fixture(scope="module")
-def axe():
-    script = ROOT / "tests/node_modules/axe-core/axe.min.js"
-    if not script.exists():
-        require("axe-core")
-    return script.read_text()
 
 
 @pytest.fixture(scope="module")

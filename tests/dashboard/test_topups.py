@@ -2,14 +2,12 @@
 
 import re
 
-from tests.dashboard import test_pages
+from tests.dashboard.test_pages import assert_sound
 from tests.support.browser import watched_page
 from tests.support.clients import expect
 from tests.support.dashboard import Dashboard
 from tests.support.stripe_account import deliver
 from tests.support.topups import ask
-
-assert_sound, axe = test_pages.assert_sound, test_pages.axe
 
 
 def row_of(app, text):

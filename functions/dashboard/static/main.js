@@ -5,7 +5,7 @@ import { go, here, onNavigation, withQuery } from "./lib/navigation.js";
 import { session } from "./lib/session.js";
 import { match } from "./routes.js";
 import { drawShell } from "./shell.js";
-import { button, linkButton } from "./ui/buttons.js";
+import { button, explained, linkButton } from "./ui/buttons.js";
 import { closeDialogs } from "./ui/dialog.js";
 import { fill, h } from "./ui/dom.js";
 import { notice } from "./ui/page.js";
@@ -78,10 +78,9 @@ function trouble(error) {
     const meant = error.code === "tool_not_found" && error.body.did_you_mean;
     return deadEnd("Not found", error.message, meant ? linkButton(`/tools/${meant}`, `Open ${meant}`) : undefined);
   }
-  if (error.status === undefined) console.error(error);
   return deadEnd(
     "This page did not load",
-    error.message,
+    explained(error),
     button("Try again", () => location.reload()),
   );
 }

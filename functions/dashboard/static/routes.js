@@ -84,7 +84,7 @@ const NEEDS = {
   "/members": "owner",
 };
 
-export const ROUTES = [
+const ROUTES = [
   [null, ANYONE],
   ["login", OWNERS],
   ["admin", ADMINS],

@@ -12,6 +12,9 @@ export class Refusal extends Error {
   }
 }
 
+/** For a mistake that the page finds itself. A form shows it beside `field`, as it does the API's. */
+export const invalid = (error, field) => new Refusal(400, { error, field });
+
 const ENDS_A_LOGIN = ["invalid_token", "account_suspended"];
 const sources = new WeakMap();
 let warningListener;
@@ -60,10 +63,12 @@ export async function* events(path, body) {
   }
 }
 
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
 /** Ask for `path` until `isDone` says so of the reply. It gives null if the page is left first. */
 export async function poll(path, isDone, signal) {
   for (let waitMs = 400; ; waitMs = Math.min(waitMs * 1.5, 5000)) {
-    await new Promise((resolve) => setTimeout(resolve, waitMs));
+    await pause(waitMs);
     if (signal.aborted) return null;
     const reply = await get(path).catch((error) => {
       if (error.status >= 400 && error.status < 500 && error.status !== 429) throw error;

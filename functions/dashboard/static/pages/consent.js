@@ -6,7 +6,7 @@ import { button, link } from "../ui/buttons.js";
 import { h } from "../ui/dom.js";
 import { dollars, select, text } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { group, row } from "../ui/groups.js";
+import { group, onlyIf, row } from "../ui/groups.js";
 import { facts, header, notice } from "../ui/page.js";
 import { agentChoices, allAgents } from "./owned.js";
 
@@ -59,7 +59,6 @@ function address(url) {
   return h("code", scheme, h("strong", host), rest);
 }
 
-/** The fields of a new agent are shown, and sent, only while that is the choice. */
 function agentChooser(agents, asked) {
   const choice = select("agent_id", "It acts as", [[null, "A new agent, with a cap"], ...agentChoices(agents)], {
     hint: "It keeps to that agent's budget, and stops when you pause the agent. It cannot manage the account.",
@@ -68,8 +67,7 @@ function agentChooser(agents, asked) {
     text("name", "Name", { value: asked.client_name }),
     row(dollars("cap_usd", "Cap", { value: "5" }), select("per", "Each", PERIODS, { value: "month" })),
   ]);
-  choice.control.addEventListener("change", () => (made.node.hidden = choice.read() !== null));
-  return [choice, { ...made, read: (problems) => (made.node.hidden ? null : made.read(problems)) }];
+  return [choice, onlyIf(choice, [null], made)];
 }
 
 /** It goes back to the app only at a click, or any link could use this page to send people anywhere. */

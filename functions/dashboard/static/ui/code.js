@@ -7,7 +7,7 @@ import { toast } from "./toast.js";
 
 const SHOWN_AT_FIRST = 50_000;
 
-export function copyButton(text, what) {
+function copyButton(text, what) {
   const copy = async () => {
     try {
       await navigator.clipboard.writeText(text);

@@ -86,10 +86,15 @@ export function password(name, label, options = {}) {
   return made;
 }
 
-/** A secret that may be stored already. Blank keeps it, and a box removes it. */
+/** A key or a token, which is trimmed as a password is not. If one is `stored`, a blank field keeps it. */
+export function secretText(name, label, { stored, ...options } = {}) {
+  const kept = stored && { omit: true, placeholder: "Stored. Type here to replace it" };
+  return password(name, label, { untrimmed: false, ...kept, ...options });
+}
+
+/** An optional secret. If one is `stored`, a box removes it. */
 export function storedSecret(name, label, { stored, hint }) {
-  const kept = stored ? { placeholder: "Stored. Type here to replace it", hint } : { hint };
-  const secret = password(name, label, { ...kept, omit: true, untrimmed: false });
+  const secret = secretText(name, label, { stored, hint, omit: true });
   const drop = checkbox(null, "Remove the stored one");
   if (stored) secret.node.append(drop.node);
   return { ...secret, read: (problems) => secret.read(problems) ?? (drop.read() ? null : undefined) };

@@ -46,6 +46,20 @@ export function toggled(label, inner, { on, hint }) {
   };
 }
 
+/** `part` is shown and read while `chooser` has one of `values`. Hidden, it keeps what was typed. */
+export function onlyIf(chooser, values, part) {
+  const node = h("div", part.node);
+  const update = () => (node.hidden = !values.includes(chooser.read([])));
+  chooser.control.addEventListener("change", update);
+  update();
+  return {
+    ...part,
+    node,
+    read: (problems) => (node.hidden ? undefined : part.read(problems)),
+    locate: (path) => (node.hidden ? undefined : part.locate(path)),
+  };
+}
+
 /** A list of groups. `makers` gives, for the words on each button, a function that makes a new group. */
 export function repeated(name, label, { noun, items = [], makers, hint, ordered }) {
   const list = h("ol.repeated");

@@ -34,6 +34,8 @@ export function badge(status, label = words(status)) {
 
 export const notice = (tone, text, action) => h(`div.notice.${tone}`, h("p", text), action);
 
+export const warningsOf = ({ warnings = [] }) => warnings.map((each) => notice("warn", each));
+
 export const empty = (title, text, action) =>
   h("div.empty", h("strong", title), text && h("p", text), action);
 

@@ -1,6 +1,6 @@
 // Choosing a range of days. They are those of UTC, and are kept in the address as `from` and `to`.
 
-import { Refusal } from "../lib/api.js";
+import { invalid } from "../lib/api.js";
 import { day } from "../lib/format.js";
 import { refresh, remember } from "../lib/navigation.js";
 import { formDialog } from "./dialog.js";
@@ -42,7 +42,7 @@ export function rangePicker(range, earliest = "") {
 export const dateField = (name, label, options) => text(name, label, { type: "date", ...options });
 
 export function requireInOrder(first, last, field) {
-  if (last && first > last) throw new Refusal(400, { error: "This is before the first day.", field });
+  if (last && first > last) throw invalid("This is before the first day.", field);
 }
 
 function show(range) {
@@ -59,9 +59,9 @@ function ask(range, earliest) {
     submit: "Show",
     send({ from, to }) {
       requireInOrder(from, to, "to");
-      if (from < earliest) throw new Refusal(400, { error: `Days before ${day(earliest)} are not kept.`, field: "from" });
+      if (from < earliest) throw invalid(`Days before ${day(earliest)} are not kept.`, "from");
       if (Date.parse(to) - Date.parse(from) < MOST_DAYS * DAY_MS) return { from, to };
-      throw new Refusal(400, { error: `Choose ${MOST_DAYS} days at most.`, field: "from" });
+      throw invalid(`Choose ${MOST_DAYS} days at most.`, "from");
     },
     then: show,
   });

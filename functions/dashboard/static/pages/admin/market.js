@@ -1,6 +1,6 @@
 // Looking after the market: suspending tools, bridges, and reports that reached no provider.
 
-import { Refusal, patch, post, remove } from "../../lib/api.js";
+import { invalid, patch, post, remove } from "../../lib/api.js";
 import { refresh } from "../../lib/navigation.js";
 import { button } from "../../ui/buttons.js";
 import { confirmButton, formDialog, reveal } from "../../ui/dialog.js";
@@ -63,8 +63,7 @@ function suspend() {
     ],
     submit: "Apply",
     send({ tool, suspended }) {
-      if (!/^[\w-]+\/[\w-]+$/.test(tool))
-        throw new Refusal(400, { error: "Write it as username/slug.", field: "tool" });
+      if (!/^[\w-]+\/[\w-]+$/.test(tool)) throw invalid("Write it as username/slug.", "tool");
       return patch(`/api/admin/tools/${tool}`, { suspended });
     },
     done: "Tool changed",

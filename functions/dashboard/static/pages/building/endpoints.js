@@ -1,19 +1,19 @@
 // Agent endpoints, and each one's runs.
 
 import { get, post, remove } from "../../lib/api.js";
-import { count, duration } from "../../lib/format.js";
+import { count, duration, grouped } from "../../lib/format.js";
 import { fromCents } from "../../lib/money.js";
 import { BASE, go } from "../../lib/navigation.js";
 import { button, changed, link, linkButton } from "../../ui/buttons.js";
 import { codeBlock, jsonBlock } from "../../ui/code.js";
 import { confirmButton, dialog, reveal } from "../../ui/dialog.js";
 import { fill, h } from "../../ui/dom.js";
-import { badge, empty, facts, header, notice, section, total, twoLines, when } from "../../ui/page.js";
+import { badge, empty, facts, header, notice, section, total, twoLines, warningsOf, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
 import { curl } from "../catalog/snippets.js";
 import { allWorkspaces, linkTo } from "../owned.js";
 import { modelName } from "./model-fields.js";
-import { playground, warningsOf } from "./playground.js";
+import { playground } from "./playground.js";
 
 export const secretsOf = ({ api_key, signing_secret }) => ({
   "API key": api_key,
@@ -115,7 +115,7 @@ function runsTable(path) {
   const columns = [
     ["Input", (run) => twoLines(h("span.clamp", run.input), run.error ?? run.warnings[0])],
     ["Status", (run) => [badge(run.status), run.status === "test" && run.error && [" ", badge("error")]]],
-    ["Tokens", (run) => (run.tokens_input + run.tokens_output).toLocaleString("en"), "number"],
+    ["Tokens", (run) => grouped(run.tokens_input + run.tokens_output), "number"],
     ["Token cost", (run) => (run.cost_cents == null ? null : total(fromCents(run.cost_cents))), "number"],
     ["When", (run) => when(run.created_at), "number"],
     ["Actions", (run) => button("Details", () => inspect(run), "small harmless"), "actions"],

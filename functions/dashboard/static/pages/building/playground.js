@@ -8,7 +8,7 @@ import { valueBlock } from "../../ui/code.js";
 import { fill, h } from "../../ui/dom.js";
 import { text } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
-import { badge, notice } from "../../ui/page.js";
+import { badge, notice, warningsOf } from "../../ui/page.js";
 
 export function playground(path, afterRun) {
   const log = h("div.stack", { role: "log", "aria-label": "The run" });
@@ -27,8 +27,6 @@ export function playground(path, afterRun) {
   }
   return [form({ fields: [text("input", "Input", { rows: 4 })], submit: "Run", send }), log];
 }
-
-export const warningsOf = ({ warnings = [] }) => warnings.map((words) => notice("warn", words));
 
 /** For each type of event, a function that adds it to the log. */
 function narrator(log) {

@@ -8,9 +8,8 @@ import { link, linkButton } from "../../ui/buttons.js";
 import { codeBlock, valueBlock } from "../../ui/code.js";
 import { confirmButton } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
-import { badge, empty, facts, header, notice, section, total, when } from "../../ui/page.js";
+import { badge, empty, facts, header, notice, section, total, warningsOf, when } from "../../ui/page.js";
 import { allAgents, linkTo } from "../owned.js";
-import { warningsOf } from "./playground.js";
 import { stepTitle } from "./workflows.js";
 
 const progressOf = ({ run, steps }) =>

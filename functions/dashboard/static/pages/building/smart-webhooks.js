@@ -4,7 +4,7 @@ import { patch, post, remove } from "../../lib/api.js";
 import { button } from "../../ui/buttons.js";
 import { copyable } from "../../ui/code.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
-import { password, select, text } from "../../ui/fields.js";
+import { secretText, select, text } from "../../ui/fields.js";
 import { row } from "../../ui/groups.js";
 import { badge, empty, section } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
@@ -55,11 +55,7 @@ async function edit(workflows, hook) {
           select("source", "Sender", Object.entries(SOURCES)),
           text("slug", "Slug", { code: true, hint: "The end of its URL: lower case, with hyphens." }),
         ),
-      password("secret", "The sender's signing secret", {
-        omit: Boolean(hook),
-        untrimmed: false,
-        placeholder: hook && "Stored. Type here to replace it",
-      }),
+      secretText("secret", "The sender's signing secret", { stored: Boolean(hook) }),
       row(
         select("workflow_id", "Workflow", choices(workflows), { value: hook?.workflow_id }),
         agentField(await allAgents(), "Run as", { value: hook?.agent_id }),

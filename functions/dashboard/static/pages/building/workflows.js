@@ -7,14 +7,13 @@ import { confirmButton, formDialog, reveal } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
 import { json, text } from "../../ui/fields.js";
 import { folded } from "../../ui/groups.js";
-import { badge, empty, facts, header, section, total, twoLines, when } from "../../ui/page.js";
+import { badge, empty, facts, header, section, total, twoLines, warningsOf, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
 import { dismissWarnings } from "../../ui/toast.js";
 import { curl, keyNote } from "../catalog/snippets.js";
 import { remedy } from "../catalog/tool.js";
 import { agentField, allAgents, allWorkspaces, byId, linkTo } from "../owned.js";
 import { modelName } from "./model-fields.js";
-import { warningsOf } from "./playground.js";
 import { smartWebhooks } from "./smart-webhooks.js";
 import { STEP_TYPES } from "./workflow-form.js";
 

@@ -3,9 +3,8 @@
 import { count } from "../../lib/format.js";
 import { h } from "../../ui/dom.js";
 import { checkbox, lines, select } from "../../ui/fields.js";
-import { group } from "../../ui/groups.js";
+import { group, onlyIf } from "../../ui/groups.js";
 import { notice } from "../../ui/page.js";
-import { onlyIf } from "./only-if.js";
 
 const AUDIENCES = [
   ["private", "Only my own agents"],

@@ -88,7 +88,7 @@ function killSwitch({ id, name, status }, kind) {
   const [label, route, done] =
     status === "paused" ? ["Resume", "resume", "resumed"] : ["Pause", "pause", "paused"];
   const flip = () => changed(post(`/api/agents/${id}/${route}`), `${name} is ${done}`);
-  const kinds = route === "pause" && session.may("approver") ? `${kind ?? ""} harmless` : kind;
+  const kinds = route === "pause" && session.may("approver") ? `${kind} harmless` : kind;
   return button(label, flip, kinds, { "aria-label": `${label} ${name}` });
 }
 

@@ -1,14 +1,14 @@
 // The inbox of what agents have asked for. It updates by itself, and no button ever moves: a card keeps its
 // place and its size once it is answered, and a new one goes at the end of the page.
 
-import { every, exact, get, post } from "../../lib/api.js";
+import { every, exact, get, pause, post } from "../../lib/api.js";
 import { count, fromNow } from "../../lib/format.js";
 import { micros, usd } from "../../lib/money.js";
 import { refreshShell, withQuery } from "../../lib/navigation.js";
 import { button, explained, link, whileBusy } from "../../ui/buttons.js";
 import { jsonBlock } from "../../ui/code.js";
 import { fill, h } from "../../ui/dom.js";
-import { badge, empty, header, linkTabs, notice, when } from "../../ui/page.js";
+import { badge, empty, header, linkTabs, notice, warningsOf, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
 import { allAgents, byId } from "../owned.js";
 
@@ -67,7 +67,6 @@ const named = (ref) => ref.slice(ref.indexOf(":") + 1);
 const kindOf = ({ kind, tool }) => KINDS[kind === "call" && tool.startsWith("proxy:") ? "proxy" : kind];
 const nameOf = (agents, approval) => byId(agents, approval.agent_id)?.name ?? "An agent";
 const statusOf = ({ status }) => badge(status, status === "used" ? "Approved and used" : undefined);
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function top(path) {
   return [
@@ -166,7 +165,7 @@ async function card(id, agents, onAnswered) {
     ),
     approval.price_note && h("p.detail", approval.price_note),
     kind.shows(approval.input, exact(whole, "approval", "input")),
-    approval.warnings.map((words) => notice("warn", words)),
+    warningsOf(approval),
     answer,
   );
 

@@ -4,6 +4,7 @@ import { cents, micros } from "../../lib/money.js";
 import { button, link, linkButton } from "../../ui/buttons.js";
 import { h } from "../../ui/dom.js";
 import { badge, section } from "../../ui/page.js";
+import { byId } from "../owned.js";
 import { addCreditButton } from "./add-credit.js";
 import { connectWithNewKey } from "./connect-agent.js";
 
@@ -18,7 +19,7 @@ const ELSEWHERE = [
 /** `me` is the reply of /api/me. The agents and the budgets are oldest first. */
 export function checklist(me, agents, budgets) {
   const agent = agents.find((each) => each.status === "active");
-  const budget = budgets.find((each) => each.id === agent?.budget_id);
+  const budget = byId(budgets, agent?.budget_id);
   const steps = [
     {
       title: "Add credit",

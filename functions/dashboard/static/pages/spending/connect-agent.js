@@ -1,7 +1,7 @@
 // Connecting an agent: a new key, ready lines for each client, and its first call as it arrives.
 
 import { CLIENTS } from "../../clients.js"; // get_page.py writes this, from the core's clients.toml.
-import { get, post } from "../../lib/api.js";
+import { get, pause, post } from "../../lib/api.js";
 import { micros, usd } from "../../lib/money.js";
 import { BASE, refresh } from "../../lib/navigation.js";
 import { codeBlock } from "../../ui/code.js";
@@ -41,7 +41,7 @@ export function showConnection(title, agentId, key, since = "") {
 /** For as long as the dialog is open, or until a call has worked. */
 async function watch(status, agentId, since) {
   for (let tone, words, waitMs = FIRST_WAIT_MS; tone !== "good"; waitMs = Math.min(waitMs + 100, LONGEST_WAIT_MS)) {
-    await new Promise((resolve) => setTimeout(resolve, waitMs));
+    await pause(waitMs);
     if (!status.isConnected) return;
     if (document.hidden) continue;
     try {

@@ -6,7 +6,7 @@ import { button, linkButton } from "../../ui/buttons.js";
 import { copyable } from "../../ui/code.js";
 import { closeDialogs, formDialog } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
-import { password, text } from "../../ui/fields.js";
+import { secretText, text } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { folded } from "../../ui/groups.js";
 import { facts, header, notice } from "../../ui/page.js";
@@ -19,7 +19,7 @@ const scope = (value) => address("scope", "Scopes", { value, hint: "With spaces 
 const ownClient = (options) => [
   h("div.field", h("strong", "Redirect URI to register"), copyable(`${BASE}/app/connected`, "the redirect URI")),
   address("client_id", "Client id", options),
-  password("client_secret", "Client secret", { omit: true, untrimmed: false }),
+  secretText("client_secret", "Client secret", { omit: true }),
 ];
 
 function begin(title, about, fields, fixed) {

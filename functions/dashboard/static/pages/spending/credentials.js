@@ -5,7 +5,7 @@ import { words } from "../../lib/format.js";
 import { button } from "../../ui/buttons.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
 import { fill, h } from "../../ui/dom.js";
-import { password, select, text } from "../../ui/fields.js";
+import { secretText, select, text } from "../../ui/fields.js";
 import { folded, group } from "../../ui/groups.js";
 import { badge, empty, header, section, twoLines, when } from "../../ui/page.js";
 import { table } from "../../ui/table.js";
@@ -111,13 +111,12 @@ function catalog(providers, credentials, agents, wanted) {
 function secretField(provider) {
   if (provider?.auth.type !== "oauth2") {
     const hint = provider?.auth.type === "basic" ? "As user:password, or a key alone." : undefined;
-    return password("secret", provider ? "API key" : "Secret", { untrimmed: false, hint });
+    return secretText("secret", provider ? "API key" : "Secret", { hint });
   }
-  const trimmed = { untrimmed: false };
-  const token = password("refresh_token", "Refresh token", trimmed);
+  const token = secretText("refresh_token", "Refresh token");
   const parts = group("secret", [
     text("client_id", "Client id"),
-    password("client_secret", "Client secret", trimmed),
+    secretText("client_secret", "Client secret"),
     token,
   ]);
   return { ...parts, read: (problems) => JSON.stringify(parts.read(problems)), locate: () => token };

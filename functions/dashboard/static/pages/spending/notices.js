@@ -7,7 +7,7 @@ import { refresh } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
 import { button, changed } from "../../ui/buttons.js";
 import { confirmButton } from "../../ui/dialog.js";
-import { checkboxes, dollars, password } from "../../ui/fields.js";
+import { checkboxes, dollars, secretText } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { badge, empty, facts, header, notice, section, twoLines, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
@@ -46,10 +46,9 @@ function mail({ sends_mail, email, mail_topics }) {
 }
 
 function slack({ slack_host, slack_topics }) {
-  const stored = slack_host && { omit: true, unmarked: true, placeholder: "Stored. Type here to replace it" };
   const hint = "Make an incoming webhook for a channel in Slack. Its URL is a secret, and is never shown again.";
   const fields = [
-    password("slack_url", "Webhook URL", { ...stored, untrimmed: false, hint }),
+    secretText("slack_url", "Webhook URL", { stored: slack_host, unmarked: true, hint }),
     checkboxes("slack_topics", "Post when", TOPICS, {
       value: slack_host ? slack_topics : TOPICS.map(([topic]) => topic),
     }),

@@ -4,7 +4,7 @@ import { post, remove } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
 import { dollars, select, text } from "../../ui/fields.js";
-import { group, repeated, row } from "../../ui/groups.js";
+import { group, onlyIf, repeated, row } from "../../ui/groups.js";
 import { CLASSES } from "./policy.js";
 
 const KINDS = [
@@ -49,22 +49,14 @@ export const deleteProviderButton = ({ slug, name }) =>
     done: "Provider deleted",
   });
 
-/** Only the fields of the chosen kind are shown, and sent. */
 function authentication() {
   const kind = select("type", "The key is sent", KINDS);
-  const needs = new Map([
-    [text("name", "Under the name", { code: true, placeholder: "X-Api-Key" }), ["header", "query"]],
-    [text("prefix", "After the prefix", { code: true, omit: true, untrimmed: true }), ["header"]],
-    [text("token_url", "Token URL", { code: true }), ["oauth2"]],
+  return group("auth", [
+    kind,
+    onlyIf(kind, ["header", "query"], text("name", "Under the name", { code: true, placeholder: "X-Api-Key" })),
+    onlyIf(kind, ["header"], text("prefix", "After the prefix", { code: true, omit: true, untrimmed: true })),
+    onlyIf(kind, ["oauth2"], text("token_url", "Token URL", { code: true })),
   ]);
-  const show = () => needs.forEach((kinds, field) => (field.node.hidden = !kinds.includes(kind.read())));
-  kind.control.addEventListener("change", show);
-  show();
-  const whenShown = (field) => ({
-    ...field,
-    read: (problems) => (field.node.hidden ? undefined : field.read(problems)),
-  });
-  return group("auth", [kind, ...[...needs.keys()].map(whenShown)]);
 }
 
 const rule = () =>

@@ -3,11 +3,10 @@
 import { post, put } from "../../../lib/api.js";
 import { stringify } from "../../../lib/json.js";
 import { h } from "../../../ui/dom.js";
-import { password, select, text } from "../../../ui/fields.js";
+import { secretText, select, text } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
-import { group } from "../../../ui/groups.js";
+import { group, onlyIf } from "../../../ui/groups.js";
 import { choices } from "../../owned.js";
-import { onlyIf } from "../only-if.js";
 
 const NEW = "new";
 const PLACES = [
@@ -60,7 +59,7 @@ function keyField(fieldName, { title, origin, schemes }, schemeName, credentials
     hint: scheme?.token_url && "By the document, the key is an access token. If it is a client, say so here.",
   });
   const placeName = text("name", "Name of the header or parameter", { code: true });
-  const plain = password("plain", "Secret", { untrimmed: false, hint: "For Basic, type user:password." });
+  const plain = secretText("plain", "Secret", { hint: "For Basic, type user:password." });
   const notOAuth = places.map(([type]) => type).filter((type) => type !== "oauth2");
   const secrets = [onlyIf(place, notOAuth, plain), onlyIf(place, ["oauth2"], oauthClient(scheme, origin))];
   const parts = group(fieldName, [
@@ -99,8 +98,8 @@ function oauthClient(scheme, origin) {
   return group("client", [
     text("token_url", "Token URL", { value, code: true, hint: "The client's secret is sent here." }),
     text("client_id", "Client id"),
-    password("client_secret", "Client secret", { untrimmed: false, omit: true }),
-    password("refresh_token", "Refresh token", { untrimmed: false, omit: true }),
+    secretText("client_secret", "Client secret", { omit: true }),
+    secretText("refresh_token", "Refresh token", { omit: true }),
   ]);
 }
 

@@ -1,5 +1,6 @@
 // Showing an import's many operations, and work on them.
 
+import { grouped } from "../../../lib/format.js";
 import { button } from "../../../ui/buttons.js";
 import { fill, h } from "../../../ui/dom.js";
 import { twoLines } from "../../../ui/page.js";
@@ -35,7 +36,7 @@ export function reasons(title, items, { open }) {
     h(
       "details",
       { open },
-      h("summary", `${title} (${items.length.toLocaleString("en")})`),
+      h("summary", `${title} (${grouped(items.length)})`),
       growing(items, (some) => table(columns, some)),
     )
   );
@@ -45,7 +46,7 @@ export function reasons(title, items, { open }) {
 export function progress(verb) {
   const node = h("div", { hidden: true });
   function report(done, total) {
-    const words = `${verb} ${done.toLocaleString("en")} of ${total.toLocaleString("en")}`;
+    const words = `${verb} ${grouped(done)} of ${grouped(total)}`;
     fill(node, h("progress", { value: done, max: total, "aria-label": verb }), h("p.detail", words));
   }
   async function during(work) {

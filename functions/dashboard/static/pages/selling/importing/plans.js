@@ -1,7 +1,7 @@
 // What an import would list, as the server works it out. Nothing here stores anything.
 // A plan has `tools` and `skipped`. A tool's `text` is its JSON as it came, from which it is published.
 
-import { Refusal, every, exact, post } from "../../../lib/api.js";
+import { every, exact, invalid, post } from "../../../lib/api.js";
 import { elements } from "../../../lib/json.js";
 
 const CHANGES = {
@@ -81,6 +81,6 @@ function requireFixed({ fixed }, { tools }) {
     rest?.fields?.some((each) => each.name === name && Object.hasOwn(fixed, each.field));
   for (const name of Object.keys(JSON.parse(fixed?.text ?? "{}"))) {
     const error = `No operation has a field ${name} that takes that value. Check the fixed fields.`;
-    if (!tools.some((tool) => fixes(tool, name))) throw new Refusal(400, { error });
+    if (!tools.some((tool) => fixes(tool, name))) throw invalid(error);
   }
 }

@@ -1,7 +1,7 @@
 // The last step of an import: what it will do, a test, and publishing.
 
 import { patch, post } from "../../../lib/api.js";
-import { count } from "../../../lib/format.js";
+import { count, grouped } from "../../../lib/format.js";
 import { Verbatim, member } from "../../../lib/json.js";
 import { fromCredits } from "../../../lib/money.js";
 import { button, explained, linkButton } from "../../../ui/buttons.js";
@@ -66,7 +66,7 @@ function publishing(due, undisturbed) {
 
   function conclude(failed) {
     const words = failed.length
-      ? `Published ${published.size.toLocaleString("en")} of ${count(due.length, "tool")}.`
+      ? `Published ${grouped(published.size)} of ${count(due.length, "tool")}.`
       : `Published ${count(due.length, "tool")}.`;
     const next = failed.length
       ? button("Try the rest again", send, "small")

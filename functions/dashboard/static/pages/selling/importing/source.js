@@ -1,10 +1,9 @@
 // The first step of an import: what to read.
 
-import { Refusal, post } from "../../../lib/api.js";
+import { invalid, post } from "../../../lib/api.js";
 import { checkbox, json, lines, select, text } from "../../../ui/fields.js";
 import { form } from "../../../ui/form.js";
-import { folded } from "../../../ui/groups.js";
-import { onlyIf } from "../only-if.js";
+import { folded, onlyIf } from "../../../ui/groups.js";
 
 const KINDS = [
   ["url", "An OpenAPI document, by its URL"],
@@ -50,20 +49,18 @@ export function sourceForm(send) {
 async function ofDocument(choices) {
   const first = await post("/api/imports", { ...choices, limit: 1 }).catch(withLine);
   const { title, total, origins, schemes } = first;
-  if (!total) throw refusal(choices.url ? "url" : "document", "The document has no operations.");
-  if (!origins.length) throw refusal("server", "The document does not say where its API is. Fill this in.");
+  if (!total) throw invalid("The document has no operations.", choices.url ? "url" : "document");
+  if (!origins.length) throw invalid("The document does not say where its API is. Fill this in.", "server");
   return { choices, title: title || origins[0], origin: origins[0], schemes };
 }
 
 /** It is not asked anything yet, since it may want its key first. */
 function ofServer(choices) {
   if (!/^https?:\/\//i.test(choices.mcp_url) || !URL.canParse(choices.mcp_url))
-    throw refusal("mcp_url", "Enter a whole URL, such as https://mcp.example.com/mcp.");
+    throw invalid("Enter a whole URL, such as https://mcp.example.com/mcp.", "mcp_url");
   const { host, origin } = new URL(choices.mcp_url);
   return { choices, title: host, origin, schemes: {} };
 }
-
-const refusal = (field, error) => new Refusal(400, { error, field });
 
 function withLine(error) {
   if (error.body?.line > 1) error.message = `Line ${error.body.line}: ${error.message}`;

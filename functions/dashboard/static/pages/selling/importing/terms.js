@@ -1,6 +1,6 @@
 // The fourth step of an import: one price, its exceptions, and who can see the tools.
 
-import { Refusal } from "../../../lib/api.js";
+import { invalid } from "../../../lib/api.js";
 import { CREDIT, decimal, fromCredits } from "../../../lib/money.js";
 import { fill, h, newId } from "../../../ui/dom.js";
 import { checkbox, dollars, text } from "../../../ui/fields.js";
@@ -32,12 +32,12 @@ export function termsForm(ticks, send) {
 
   function decide({ price_usd, exceptions, ...rest }) {
     const ticked = new Set(ticks.ticked().map((tool) => tool.slug));
-    if (!ticked.size) throw new Refusal(400, { error: "Tick at least one operation." });
+    if (!ticked.size) throw invalid("Tick at least one operation.");
     exceptions.forEach(({ slug }, index) => {
       const field = `exceptions.${index}.slug`;
-      if (!ticked.has(slug)) throw new Refusal(400, { field, error: "No ticked operation has this slug." });
+      if (!ticked.has(slug)) throw invalid("No ticked operation has this slug.", field);
       if (exceptions.findIndex((each) => each.slug === slug) < index)
-        throw new Refusal(400, { field, error: "This one has an exception already." });
+        throw invalid("This one has an exception already.", field);
     });
     const prices_usd = Object.fromEntries(exceptions.map(({ slug, price }) => [slug, inDollars(price)]));
     return send({ ...rest, price_usd: inDollars(price_usd), prices_usd });

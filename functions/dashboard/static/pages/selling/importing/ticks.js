@@ -1,6 +1,6 @@
 // The third step of an import: filtering and ticking its operations.
 
-import { count, words } from "../../../lib/format.js";
+import { count, grouped, words } from "../../../lib/format.js";
 import { button, link } from "../../../ui/buttons.js";
 import { fill, h } from "../../../ui/dom.js";
 import { checkbox, select, text } from "../../../ui/fields.js";
@@ -50,7 +50,7 @@ export function tickList(onChange) {
   }
 
   function summarize() {
-    const [matching, chosen] = [filters.apply(), ticked()].map(({ length }) => length.toLocaleString("en"));
+    const [matching, chosen] = [filters.apply(), ticked()].map(({ length }) => grouped(length));
     fill(summary, `Showing ${matching} of ${count(tools.length, "operation")}. ${chosen} ticked.`);
   }
 
