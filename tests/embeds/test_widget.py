@@ -123,7 +123,7 @@ def test_product_with_no_model_shows_a_form_made_from_its_schema(buyer, embed, s
         provider.url, name="Forecast", input_schema={"properties": properties, "required": ["city"]}
     )
     serve(site, embed("product", buyer.every("/api/tools", "tools")[0]["id"])["snippet"])
-    provider.answers(200, {"sky": MARKUP})
+    provider.answers(200, f'{{"sky": {json.dumps(MARKUP + "é")}, "14": 1.50, "9": 1e400}}'.encode())
 
     with browser_page(site.url, buyer.url) as page:
         page.goto(site.url)
@@ -141,7 +141,7 @@ def test_product_with_no_model_shows_a_form_made_from_its_schema(buyer, embed, s
             shown(hours).to_have_js_property("validationMessage", f"This is not JSON: it has {slip}.")
         hours.fill("[9]")
         form.get_by_role("button", name="Run").click()
-        shown(form.get_by_role("log")).to_contain_text("<b>bold</b>")
+        shown(form.get_by_role("log")).to_contain_text('<b>bold</b>é", "14": 1.50, "9": 1')
         assert form.locator("img, b").count() == 0
 
     assert json.loads(provider.received[0].body) == {"city": "Pune", "days": 3, "hours": [9]}

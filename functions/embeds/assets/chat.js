@@ -7,6 +7,7 @@ const button = form.querySelector("button");
 const IDLE_MS = 29 * 60 * 1000; // Just short of a token's life.
 const PAUSE_MS = 15 * 1000; // Between looks at a run that is slow, or waits for its owner.
 const TAGS = "p h2 ul ol li blockquote pre code em strong s a br hr table thead tbody tr th td".split(" ");
+const jsonText = import("./json.js"); // The dashboard's, so that both show JSON and name its faults alike.
 
 let token = setup.token;
 const formatted = new WeakMap(); // The blocks of each answer that is Markdown.
@@ -122,20 +123,18 @@ async function converse(body, seen = new Set()) {
         return converse("{}", seen);
       }
       answer?.remove();
-      say("answer", event.markdown?.blocks ?? indented(event.text));
+      say("answer", event.markdown?.blocks ?? (await indented(event.text)));
       return;
     }
   }
   throw new Error("The answer was cut off. Please try again.");
 }
 
-function indented(text) {
-  try {
-    // A long number would be rounded on its way through JavaScript.
-    return /\d{16}/.test(text) ? text : JSON.stringify(JSON.parse(text), null, 2);
-  } catch {
-    return text;
-  }
+// Numbers and the order of keys stay as they were written. Only a string's escapes are undone.
+async function indented(text) {
+  const { isJson, pretty } = await jsonText;
+  const readable = (token) => (token.startsWith('"') ? JSON.stringify(JSON.parse(token)) : token);
+  return isJson(text) ? pretty(text, readable) : text;
 }
 
 // Each control gives its value as JSON text, so that a number is sent as it was typed.
@@ -155,9 +154,8 @@ function control(name, schema, required) {
     json = () => JSON.stringify(input.value);
   } else {
     input = element("textarea", { rows: 2, placeholder: "JSON" });
-    const reader = import("./json.js"); // The dashboard's, so that both name a fault in the same words.
     input.addEventListener("input", async () => {
-      const { faultIn } = await reader;
+      const { faultIn } = await jsonText;
       input.setCustomValidity(faultIn(input.value || "null") ?? "");
     });
   }
