@@ -33,6 +33,28 @@ def test_builder_is_told_of_a_wrong_reference_and_the_forms_hint_works(app, buye
     app.page.refusals = [400]
 
 
+def test_step_that_is_added_gets_an_id_that_no_other_has(app, buyer):
+    workflow = buyer.workflow({"id": "step2", "type": "approval", "message": "Go on?"})
+    app.log_in(buyer, f"/workflows/{workflow['id']}/edit")
+
+    app.press("+ Wait for approval")
+    app.submit({"Question": "Sure?"}, "Save")
+
+    steps = expect(buyer.get(f"/api/workflows/{workflow['id']}"), 200)["workflow"]["steps"]
+    assert [step["id"] for step in steps] == ["step2", "step3"]
+
+
+def test_hosted_agent_is_edited_without_its_workspace_which_cannot_change(app, buyer, aimock):
+    gone = buyer.workspace()["id"]
+    hosted = buyer.host(aimock.model, workspace_id=gone)
+    expect(buyer.delete(f"/api/workspaces/{gone}"), 200)
+    app.log_in(buyer, f"/endpoints/{hosted.id}/edit")
+
+    app.submit({"Name": "Renamed"}, "Save")
+
+    assert expect(buyer.get(hosted.path), 200)["endpoint"]["name"] == "Renamed"
+
+
 def test_owner_reads_an_embeds_conversation_and_spend(app, anyone, buyer, aimock):
     bundle = expect(buyer.post("/api/bundles", {"name": "Help desk"}), 201)["bundle"]["id"]
     form = {"allowed_origins": ["https://example.com"], "model": aimock.model}

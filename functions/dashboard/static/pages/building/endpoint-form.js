@@ -72,20 +72,20 @@ export async function create({ query }) {
 
 export async function edit({ id }) {
   const [path, page] = [`/api/agent-endpoints/${id}`, `/endpoints/${id}`];
-  const [reply, workspaces] = await Promise.all([get(path), allWorkspaces()]);
+  const reply = await get(path);
   const { endpoint } = reply;
   async function send(values) {
     await patch(path, values);
     await go(page);
   }
-  const all = fields(endpoint, workspaces, endpoint, (name) => exact(reply, "endpoint", name));
+  const all = fields(endpoint, null, endpoint, (name) => exact(reply, "endpoint", name));
   return [
     header("Edit endpoint", { back: [page, endpoint.name] }),
     form({ fields: all, submit: "Save", send, beside: linkButton(page, "Cancel") }),
   ];
 }
 
-/** `schema` gives the JSON text of a schema by its field's name. */
+/** Only a new one has `workspaces` to choose from. `schema` gives a schema's JSON text by its field's name. */
 function fields(given, workspaces, model, schema) {
   const access = [
     ["api_key", "Callers with its key"],
@@ -94,7 +94,7 @@ function fields(given, workspaces, model, schema) {
   return [
     row(
       text("name", "Name", { value: given.name }),
-      select("workspace_id", "Workspace", choices(workspaces), { value: given.workspace_id }),
+      workspaces && select("workspace_id", "Workspace", choices(workspaces), { hint: "You cannot change it later." }),
     ),
     text("description", "Description", { value: given.description, optional: true }),
     text("system_prompt", "System prompt", { value: given.system_prompt, rows: 6 }),

@@ -10,7 +10,7 @@ import { json, lines, number, select, text } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
 import { fixed, folded, group, repeated, row, titled } from "../../ui/groups.js";
 import { header } from "../../ui/page.js";
-import { allWorkspaces, choices } from "../owned.js";
+import { allWorkspaces, byId, choices } from "../owned.js";
 import { FORMATS, optionalModel } from "./model-fields.js";
 
 // For each type of step: its name, and its fields. `source` is the step's JSON text, if it has been saved.
@@ -89,9 +89,13 @@ export async function edit({ id }) {
 
 function fields(workflow, workspaces, stepsText) {
   let made = workflow.steps.length;
+  function unusedId() {
+    const id = `step${++made}`;
+    return byId(workflow.steps, id) ? unusedId() : id;
+  }
   const makers = Object.entries(STEP_TYPES).map(([type, { title }]) => [
     `+ ${title}`,
-    () => stepFields({ type, id: `step${++made}` }),
+    () => stepFields({ type, id: unusedId() }),
   ]);
   const items = workflow.steps.map((step, index) => stepFields(step, member(stepsText, index)));
   const hint = [
