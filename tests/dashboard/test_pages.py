@@ -32,6 +32,8 @@ DIALOGS = {
     "/embeds": "Edit",
     "/admin/owed": "Review",
 }
+OWN_TEXT = "#shell nav, .titles, .dialog-header, .empty, .hint, .button, label, th, dt"
+NOT_THE_MANUALS_WORDS = re.compile(r"(?<!identity )provider|agent endpoint", re.IGNORECASE)
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 
 GRAVE = """async (options) => (await axe.run({ ...options, resultTypes: ["violations"] })).violations
@@ -71,6 +73,7 @@ def assert_sound(app):
     page.emulate_media(color_scheme="dark")
     assert page.evaluate(GRAVE, {"runOnly": ["color-contrast", "scrollable-region-focusable"]}) == []
     assert page.locator("html, dialog, .table").evaluate_all(TOO_WIDE) == []
+    assert NOT_THE_MANUALS_WORDS.findall(" ".join(page.locator(OWN_TEXT).all_text_contents())) == []
 
 
 @pytest.mark.parametrize("route", [route for route in ROUTES if route not in FOR_VISITORS])

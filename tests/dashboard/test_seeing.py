@@ -84,7 +84,7 @@ def test_owner_picks_days_finds_a_failed_call_and_reads_its_input(
     app.open(f"/activity?agent_id={buyer.agent_id}")
     listed = app.field("Agent").locator("option")
     assert (app.field("Agent").input_value(), listed.count(), len(rows(app))) == ("default", 52, 3)
-    app.follow("List older ones")
+    app.follow("List older agents")
     assert listed.count() == 53
 
 

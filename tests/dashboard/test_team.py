@@ -49,7 +49,7 @@ def test_second_factor_is_set_up_and_a_remembered_login_returns_to_the_page_in_a
     app.submit({"Code": code_of(secret)}, "Turn on")
     recovery_codes = app.code("Recovery codes").split()
     app.press("Done")
-    app.sees("It is on.")
+    app.sees("Your second factor is on.")
     assert app.page.evaluate("localStorage.length") == 0
     app.press("Log out")
 
@@ -86,7 +86,7 @@ def test_single_sign_on_is_linked_and_returns_to_the_page(browser, seller, confi
         app.press("Link")
         app.fill({"Your password": PASSWORD})
         leave_by("Continue")
-        app.sees("It is linked.")
+        app.sees("Single sign-on is linked.")
         app.press("Log out")
         authenticator = Authenticator(seller)
 

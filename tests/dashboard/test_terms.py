@@ -23,7 +23,7 @@ def test_editing_an_imported_tool_keeps_its_request_key_and_fixed_fields(app, se
     for tool in (mcp, rest):
         before = expect(seller.get(tool), 200)
         app.move(edit_page(tool))
-        app.fill({"The price is a maximum": True, "What a call does": ["Spend: costs money to run"]})
+        app.fill({"The price is a maximum": True, "Action class": ["Spend: costs money to run"]})
         app.submit({"Who can see it": NAMED, "Usernames": f"{buyer.username}, nobody-at-all"}, "Save")
         assert app.error_of("Usernames") == "This names nobody-at-all, and there is no such account."
         app.submit({"Usernames": buyer.username}, "Save")
@@ -75,14 +75,14 @@ def test_budget_asks_first_by_class_and_by_tool(app, seller, buyer, provider, to
     shredder = seller.list_tool(provider.url, action_class="destruction")
     app.log_in(buyer, "/budgets")
     app.press("Edit default")
-    app.fill({"Ask me first for some actions": True, "Destruction": True})
-    app.submit({"Ask me first for some tools": True, "Tools that ask first": ref(tool)}, "Save")
+    app.fill({"Ask me first for some action classes": True, "Destruction": True})
+    app.submit({"Ask me first for some tools": True, "Tools that need approval": ref(tool)}, "Save")
 
     app.sees(f"Destruction, {ref(tool)}")
     for each in (shredder, tool):
         expect(buyer.agent.post(each, {}), 403, "approval_required")
     app.press("Edit default")
-    app.submit({"Ask me first for some actions": False}, "Save")
+    app.submit({"Ask me first for some action classes": False}, "Save")
     assert [buyer.agent.post(each, {}).status_code for each in (shredder, tool)] == [200, 403]
 
 

@@ -124,7 +124,7 @@ def test_owner_connects_a_provider_and_pauses_the_agent(app, buyer, provider):
     app.submit({"Origin": provider.url}, "Connect")
     assert len(buyer.every("/api/credentials", "credentials")) == 1
 
-    app.menu("Agents")
+    app.menu(re.compile("^Agents"))
     app.follow("default")
     app.press("Issue a session token")
     uid = re.search(r"X-AgentRoot-ID: (\w+)", app.code("Check it"))[1]
@@ -137,9 +137,22 @@ def test_owner_connects_a_provider_and_pauses_the_agent(app, buyer, provider):
     app.press("Resume default")
     app.sees("Refused")
     app.press("Edit reads")
-    app.submit({"Most calls": "1", "Window": ["Each month"]}, "Save")
+    app.submit({"Maximum calls": "1", "Window": ["Each month"]}, "Save")
     assert [proxy.get("/user").status_code for _ in range(2)] == [200, 429]
     app.page.refusals = [400]
+
+
+def test_owner_adds_a_vendor_and_only_the_fields_in_view_are_sent(app, seller, provider):
+    app.log_in(seller, "/credentials")
+    app.press("Add your own API")
+    app.fill({"Name": "Shop", "Slug": "shop", "Base URL": provider.url, "The key is sent": ["In a header"]})
+    app.fill({"Name of the header or parameter": "key", "Prefix before the key": "Token "})
+    app.submit({"The key is sent": ["In the query"]}, "Add")
+
+    [auth] = [each["auth"] for each in seller.every("/api/providers", "providers") if each["custom"]]
+    assert (auth["type"], auth["name"], bool(auth.get("prefix"))) == ("query", "key", False)
+    app.menu("Changes")
+    app.sees("Create vendor")
 
 
 def test_failed_test_of_an_endpoint_shows_that_it_failed_and_names_its_tools(app, buyer, tool, aimock):
@@ -159,12 +172,12 @@ def test_builder_makes_an_endpoint_from_a_template_and_watches_it_run(app, buyer
     app.follow("Email Drafter")
     app.press("Create a workspace")
     app.submit({"Name": "Desk", "Tools": ref(tool)}, "Save")
-    app.submit({"Name": unique("Drafter"), "Vendor": ["OpenAI-compatible server"]}, "Create endpoint")
+    app.submit({"Name": unique("Drafter"), "Vendor": ["OpenAI-compatible server"]}, "Create hosted agent")
     assert app.error_of("Base URL") == "This is required for the provider custom."
     app.unfold("Length, temperature and prices")
     app.fill({"Base URL": aimock.base_url("custom"), "It answers in": ["JSON"]})
     prices = {"Count it at my own prices": True, "A million tokens in": "1", "A million tokens out": "2"}
-    app.submit(prices, "Create endpoint")
+    app.submit(prices, "Create hosted agent")
     key, _ = app.take_secrets()
 
     draft = {"subject": "Hello", "body": "It is ready."}
@@ -202,7 +215,7 @@ def test_builder_makes_a_workflow_answers_its_question_and_embeds_it(app, buyer,
 
     app.press("Run")
     app.submit({"Prompt": "Hello"}, "Start")
-    app.sees("It is waiting for your answer.")
+    app.sees("This step is waiting for your answer.")
     assert provider.received == []
     buyer.decide(buyer.pending_approvals()[0]["id"])
     expect_on_page(app.front.locator(".title .badge")).to_have_text("Succeeded")

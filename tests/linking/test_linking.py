@@ -111,7 +111,7 @@ def test_owner_connects_a_provider_from_the_dashboard_and_gives_it_to_an_agent(s
         dashboard.fill({"Client id": client["client_id"], "Client secret": client["client_secret"]})
         dashboard.fill({"Authorization URL": f"{notes.origin}/authorize", "Scopes": "notes"})
         dashboard.front.get_by_role("button", name="Sign in", exact=True).click()
-        page.get_by_role("button", name="Let it use this").click()
+        page.get_by_role("button", name="Connect the agent").click()
         page.wait_for_url(f"**/agents/{seller.agent_id}")
     [binding] = expect(seller.get(f"/api/agents/{seller.agent_id}/bindings"), 200)["bindings"]
     [credential] = seller.every("/api/credentials", "credentials")

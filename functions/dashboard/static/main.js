@@ -85,7 +85,7 @@ function trouble(error) {
   );
 }
 
-function deadEnd(title, words, action = linkButton("/", "Go to the start")) {
+function deadEnd(title, words, action = linkButton("/", "Go to the home page")) {
   return h("div.dead-end", h("h1", title), h("p", words), action);
 }
 

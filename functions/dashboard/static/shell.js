@@ -28,7 +28,7 @@ const MENU = {
   },
   Building: {
     "/workspaces": "Workspaces",
-    "/endpoints": "Agent endpoints",
+    "/endpoints": "Hosted agents",
     "/workflows": "Workflows",
     "/embeds": "Embeds",
   },

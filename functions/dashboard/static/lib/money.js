@@ -31,7 +31,7 @@ export function cents(amount) {
 
 export const fromCredits = (credits) => BigInt(credits) * CREDIT;
 
-/** Agent endpoints report cents as a JSON number, with four decimals at most. */
+/** Hosted agents report cents as a JSON number, with four decimals at most. */
 export const fromCents = (cents) => BigInt(cents.toFixed(4).replace(".", ""));
 
 export const sum = (amounts) => amounts.reduce((total, each) => total + micros(each), 0n);

@@ -36,7 +36,7 @@ export async function account() {
     facts({ Username: account.username, Email: member.email, Role: role, Joined: when(member.created_at) }),
     section(
       "API",
-      { about: ["All that you see here is in ", h("a", { href: `${BASE}/docs` }, "the API"), " too."] },
+      { about: ["Everything in the dashboard is available through ", h("a", { href: `${BASE}/docs` }, "the API"), " too."] },
       h("div.field", h("strong", "Base URL"), copyable(BASE, "the base URL")),
     ),
     member.has_password && [passwordSection(), secondFactorSection(member)],
@@ -53,7 +53,7 @@ function passwordSection() {
   const send = (values) => changed(change(values), "Password changed");
   return section(
     "Password",
-    { about: "Changing it ends your other logins, remembered ones too. Your agents' keys go on working." },
+    { about: "Changing your password ends your other logins, including remembered ones. Your agents' keys keep working." },
     form({ fields: [passwords], submit: "Change password", send }),
   );
 }
@@ -61,7 +61,7 @@ function passwordSection() {
 function secondFactorSection({ second_factor }) {
   if (second_factor) {
     return section("Second factor", {
-      about: "It is on. Each login needs a code from your authenticator app, or a recovery code.",
+      about: "Your second factor is on. Each login needs a code from your authenticator app, or a recovery code.",
       actions: confirmButton("Turn off", "Turn off your second factor?", {
         fields: [passwordField(), codeField()],
         send: (values) => post(`${FACTOR}/remove`, values),
@@ -77,7 +77,7 @@ function secondFactorSection({ second_factor }) {
       then: confirmSecondFactor,
     });
   return section("Second factor", {
-    about: "With one, logging in also needs a code from an authenticator app.",
+    about: "With a second factor, logging in also needs a code from an authenticator app.",
     actions: button("Set up", begin, "small"),
   });
 }
@@ -94,7 +94,7 @@ function confirmSecondFactor({ secret, qr_code }) {
     send: (values) => put(FACTOR, values),
     then({ token, recovery_codes }) {
       session.renew(token);
-      const use = h("p.muted", "If you lose the app, each of these logs you in once, with your password.");
+      const use = h("p.muted", "If you lose the app, you can log in with your password and one of these codes. Each works once.");
       reveal("Your second factor is on", {}, codeBlock("Recovery codes", recovery_codes.join("\n")), use);
       return refresh();
     },
@@ -124,9 +124,9 @@ function signOnSection({ single_sign_on, has_password }) {
     done: "Single sign-on is unlinked",
   });
   const [about, actions] = !single_sign_on
-    ? ["Link it, and you can log in through your identity provider.", button("Link", link, "small")]
+    ? ["Link single sign-on to log in through your identity provider.", button("Link", link, "small")]
     : has_password
-      ? ["It is linked. You can log in through your identity provider, or with your password.", unlink]
+      ? ["Single sign-on is linked. You can log in through your identity provider, or with your password.", unlink]
       : ["You log in through your identity provider alone, and have no password here."];
   return section("Single sign-on", { about, actions });
 }

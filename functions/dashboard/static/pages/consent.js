@@ -32,10 +32,10 @@ export async function consent() {
   const agent = agentChooser(await allAgents(), asked);
   const send = async (values) => leave((await post("/api/consent", { request, ...values })).return_url);
   const deny = button("Deny", () => leave(asked.denial_url), "harmless");
-  const tools = asked.workspace ? `the workspace “${asked.workspace.name}”` : "the whole marketplace";
+  const tools = asked.workspace ? `the workspace “${asked.workspace.name}”` : "the whole catalog";
   return [
     header("Connect an app", {
-      about: `It asks to call the tools of ${tools}, paid for by ${session.account.username}.`,
+      about: `An app asks to call the tools of ${tools}. The account ${session.account.username} will pay.`,
     }),
     h(
       "div.card",
@@ -61,7 +61,7 @@ function address(url) {
 
 function agentChooser(agents, asked) {
   const choice = select("agent_id", "It acts as", [[null, "A new agent, with a cap"], ...agentChoices(agents)], {
-    hint: "It keeps to that agent's budget, and stops when you pause the agent. It cannot manage the account.",
+    hint: "The app keeps to that agent's budget, and stops when you pause the agent. It cannot manage the account.",
   });
   const made = group("new_agent", [
     text("name", "Name", { value: asked.client_name }),

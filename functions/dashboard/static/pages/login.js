@@ -12,7 +12,7 @@ import { signOnButton } from "./sign-on.js";
 import { showConnection } from "./spending/connect-agent.js";
 
 const rememberField = () =>
-  checkbox("remember", "Remember me on this device", { hint: "For 30 days. Not on a shared device." });
+  checkbox("remember", "Remember me on this device", { hint: "You stay logged in for 30 days. Do not use this on a shared device." });
 
 /** A fragment reaches no server, and so no log. */
 const inviteOfLink = () => location.hash.slice(1);

@@ -34,7 +34,7 @@ export async function comeBack({ query }) {
   remember({});
   const back = plan?.isLinking ? "/account" : withQuery("/login", { next: plan?.next });
   const failed = (words) => [header("Single sign-on"), notice("bad", words), linkButton(back, "Go back")];
-  if (!plan) return failed("No sign-on was begun in this tab.");
+  if (!plan) return failed("Single sign-on was not started in this tab.");
   if (!query.code) return failed(`The identity provider did not sign you on (${query.error ?? "no code"}).`);
 
   const answer = { ticket: plan.ticket, state: query.state ?? "", authorization_code: query.code };

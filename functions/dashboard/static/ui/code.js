@@ -25,7 +25,7 @@ export function codeBlock(title, text) {
     fill(block, text);
     more.remove();
   };
-  const more = text.length > SHOWN_AT_FIRST && button("This is only the start. Show all", showAll, "small");
+  const more = text.length > SHOWN_AT_FIRST && button("Show all of it", showAll, "small");
   return h("figure.code", h("figcaption", h("span", title), more, copyButton(text, title)), block);
 }
 

@@ -52,11 +52,11 @@ function actions({ username, admin, suspended }) {
       fields: [
         checkbox("admin", "Admin", {
           value: admin,
-          hint: "Can grant credit, decide payouts and change any account.",
+          hint: "An admin can grant credit, decide payouts and change any account.",
         }),
         checkbox("suspended", "Suspended", {
           value: suspended,
-          hint: "Cannot log in, and its agents are refused.",
+          hint: "Nobody can log in to the account, and its agents are refused.",
         }),
       ],
       submit: "Save",
@@ -64,7 +64,7 @@ function actions({ username, admin, suspended }) {
       done: "Account saved",
     });
   const reset = {
-    about: "Its logins end, and you are shown a new password to pass on. Its agents' keys go on working.",
+    about: "Their logins end, and you are shown a new password to pass on. Their agents' keys keep working.",
     send: () => post(`${path}/reset-password`),
     then: ({ password }) => reveal(`New password for ${username}`, { Password: password }),
   };

@@ -11,13 +11,13 @@ import { table } from "../../ui/table.js";
 const BOOKS = {
   granted: ["Granted", "Credit that was given free"],
   paid_in: ["Paid in", "Credit and calls that were paid for"],
-  collected: ["Collected", "Earnings that have reached providers' balances"],
+  collected: ["Collected", "Earnings that have reached sellers' balances"],
   available: ["Available", "All balances"],
-  held: ["Held", "For calls under way"],
-  providers: ["Providers", "Their share of all charges"],
-  fees: ["Fees", "The platform's share"],
-  payouts_due: ["Payouts due", "Asked for, and not yet sent"],
-  refunds_owed: ["Refunds owed", "To wallets whose calls failed"],
+  held: ["Held", "Set aside for calls under way"],
+  providers: ["Sellers", "The sellers' share of all charges"],
+  fees: ["Fees", "The platform's share of all charges"],
+  payouts_due: ["Payouts due", "Requested by sellers, and not yet sent"],
+  refunds_owed: ["Refunds owed", "Owed to x402 wallets whose calls failed"],
   paid_out: ["Paid out", "Payouts and refunds that were sent"],
   expired: ["Expired", "Credit that was not spent in time"],
   revoked: ["Revoked", "Credit that was taken back"],
@@ -29,7 +29,7 @@ export async function audit({ signal }) {
     "div.stack.loose",
     last
       ? [h("p.muted", `The last audit finished ${fromNow(last.finished_at)}.`), findings(last)]
-      : empty("Not run yet", "It reads every entry, so a large ledger takes a while. Calls go on meanwhile."),
+      : empty("Not run yet", "The audit reads every entry, so a large ledger takes a while. It does not interrupt calls."),
   );
   async function run() {
     for (let cursor; cursor !== null && !signal.aborted;) {
@@ -38,7 +38,7 @@ export async function audit({ signal }) {
       fill(result, findings(page));
     }
   }
-  const about = "Adds up every entry of the ledger, and checks the sums against every balance and hold.";
+  const about = "The audit adds up every entry of the ledger, and checks the sums against every balance and hold.";
   return [header("Audit", { about, actions: button("Run the audit", run, "primary") }), result];
 }
 
@@ -57,7 +57,7 @@ function findings(page) {
     ),
     section(
       "Books",
-      { about: "Money enters through the negative ones, and all add up to zero." },
+      { about: "Money enters through the books that are negative. All the books add up to zero." },
       table(columns, Object.entries(page.books_usd)),
     ),
   ];
@@ -70,6 +70,6 @@ export function verdict({ next_cursor, balanced, too_busy }) {
   if (balanced === false) return notice("bad", "The books do not balance.");
   return notice(
     "warn",
-    `These accounts changed too fast to be checked, so run it again: ${too_busy.join(", ")}`,
+    `These accounts changed too fast to be checked, so run the audit again: ${too_busy.join(", ")}`,
   );
 }

@@ -14,7 +14,7 @@ export async function grants({ username }) {
   const revoke = (grant) =>
     micros(grant.remaining_usd) > 0n &&
     confirmButton("Revoke", `Take back ${usd(grant.remaining_usd)}?`, {
-      about: "What has been spent stays spent.",
+      about: "Credit that has already been spent is not taken back.",
       send: () => post(`/api/admin/grants/${grant.id}/revoke`),
       done: "Grant revoked",
     });
@@ -23,7 +23,7 @@ export async function grants({ username }) {
   return [
     header(username, {
       back: ["/admin/accounts", "Accounts"],
-      about: "The credit that it has been given.",
+      about: "The credit that this account has been granted.",
       actions: grantButton(username),
     }),
     await pagedTable({

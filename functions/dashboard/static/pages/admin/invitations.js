@@ -17,7 +17,7 @@ export async function list() {
   const withdraw = (invitation) =>
     statusOf(invitation) === "open" &&
     confirmButton("Withdraw", "Withdraw this invitation?", {
-      about: "Its code will admit nobody.",
+      about: "Its code will stop working.",
       send: () => remove(`${PATH}/${invitation.id}`),
       done: "Invitation withdrawn",
     });
@@ -28,10 +28,10 @@ export async function list() {
     ["Expires", (invitation) => when(invitation.expires_at)],
     ["Actions", withdraw, "actions"],
   ];
-  const nothing = empty("No invitations", "Unless sign-up is open, each new account needs one.");
+  const nothing = empty("No invitations", "Unless sign-up is open, each new account needs an invitation.");
   return [
     header("Invitations", {
-      about: "Each admits one sign-up.",
+      about: "Each invitation lets one person sign up.",
       actions: button("Invite someone", invite, "primary"),
     }),
     await pagedTable({ path: PATH, name: "invitations", columns, empty: nothing }),
@@ -42,7 +42,7 @@ function invite() {
   formDialog("Invite someone", {
     fields: [
       text("note", "For", { omit: true, hint: "A note for admins." }),
-      number("expires_in_days", "Days that it lasts", { value: 14 }),
+      number("expires_in_days", "Days until it expires", { value: 14 }),
     ],
     submit: "Create invitation",
     send: (values) => post(PATH, values),

@@ -1,4 +1,4 @@
-// Looking after the market: suspending tools, bridges, and reports that reached no provider.
+// Looking after the market: suspending tools, bridges, and reports that reached no seller.
 
 import { invalid, patch, post, remove } from "../../lib/api.js";
 import { refresh } from "../../lib/navigation.js";
@@ -35,7 +35,7 @@ export async function market() {
       name: "issues",
       holder: h("div.stack"),
       draw: (issue) => report(issue),
-      empty: empty("No stray reports"),
+      empty: empty("No unmatched reports"),
     }),
   ]);
   return [
@@ -43,12 +43,12 @@ export async function market() {
     section(
       "Bridges",
       {
-        about: "Each is a secret URL by which an outside marketplace calls one tool.",
+        about: "A bridge is a secret URL that lets an outside marketplace call one tool.",
         actions: button("New bridge", open, "small"),
       },
       bridges,
     ),
-    section("Stray reports", { about: "They named no known tool, so no provider has seen them." }, strays),
+    section("Unmatched reports", { about: "These name no known tool, so no seller has seen them." }, strays),
   ];
 }
 
@@ -75,7 +75,7 @@ function open() {
     fields: [
       text("name", "For"),
       toolField(),
-      text("username", "Paid by", { omit: true, hint: "A username. You pay, if it is blank." }),
+      text("username", "Paid by", { omit: true, hint: "The username of the account that pays. Leave it blank to pay yourself." }),
     ],
     submit: "Open bridge",
     send: (values) => post(BRIDGES, values),

@@ -13,7 +13,7 @@ import { pagedTable, table } from "../../ui/table.js";
 const TABS = { "/admin/owed": "To do", "/admin/owed?show=all": "All" };
 
 const PAYOUTS = [
-  ["Provider", (payout) => twoLines(payout.username, payout.destination)],
+  ["Seller", (payout) => twoLines(payout.username, payout.destination)],
   ["Status", (payout) => twoLines([badge(payout.status), " ", flagged(payout)], payout.note)],
   ["Amount", (payout) => total(payout.amount_usd), "number"],
   ["Asked", (payout) => when(payout.created_at), "number"],
@@ -69,11 +69,11 @@ export async function owed({ query }) {
       about: "Toolbooth holds no wallet key. Send the money by your own means, and record it here.",
     }),
     linkTabs(Object.keys(TABS)[Number(all)], TABS),
-    section("Payouts", { about: "Earnings that providers have asked for." }, payouts),
-    section("Refunds", { about: "For wallets that paid by x402 for a call that then failed." }, refunds),
+    section("Payouts", { about: "Earnings that sellers have asked for." }, payouts),
+    section("Refunds", { about: "These wallets paid by x402 for a call that then failed." }, refunds),
     section(
       "Payments in doubt",
-      { about: "The facilitator never said whether these went through." },
+      { about: "The facilitator never said whether these x402 payments went through." },
       payments,
     ),
   ];
@@ -83,7 +83,7 @@ async function review({ id, username, amount_usd, destination }) {
   const path = `/api/admin/payouts/${id}`;
   const { payout, payers } = await get(path);
   formDialog(`${usd(amount_usd)} to ${username}`, {
-    about: "Check whose money it was: earnings that came from free credit were never paid in.",
+    about: "Check where these earnings came from. Nobody paid for the part that came from free credit.",
     fields: [
       destination && facts({ "Send it to": copyable(destination, "the destination") }),
       ...payout.flags.map(warning),
@@ -92,7 +92,7 @@ async function review({ id, username, amount_usd, destination }) {
         ["paid", "I have sent the money"],
         ["rejected", "Reject it, and give the earnings back"],
       ]),
-      text("note", "Note", { omit: true, hint: "The provider sees it." }),
+      text("note", "Note", { omit: true, hint: "The seller sees this note." }),
     ],
     submit: "Record",
     send: (values) => post(path, values),
@@ -133,7 +133,7 @@ function resolve({ id, amount_usd, payer, nonce, valid_before }) {
       text("transaction", "Transaction", {
         omit: true,
         code: true,
-        hint: "Its hash, if it arrived: 0x and 64 hex digits.",
+        hint: "If the payment arrived, give its hash: 0x and 64 hex digits.",
       }),
     ],
     submit: "Record",

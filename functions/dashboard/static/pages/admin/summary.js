@@ -44,7 +44,7 @@ export async function summary({ query }) {
       section("Waiting for you", {}, waiting.length ? waiting : empty("Nothing is waiting")),
     topups,
     section("Volume by day", {}, dayChart(all, "charged_usd", "Charged")),
-    section("Last audit", { actions: link("/admin/audit", "All its books") }, lastAudit(all.last_audit)),
+    section("Last audit", { actions: link("/admin/audit", "See all books") }, lastAudit(all.last_audit)),
   ];
 }
 
@@ -76,8 +76,8 @@ function lastAudit(audit) {
       Finished: fromNow(audit.finished_at),
       Accounts: grouped(audit.accounts),
       "Their balances": total(audit.books_usd.available),
-      "Paid out, ever": total(audit.books_usd.paid_out),
-      "Fees, ever": total(audit.books_usd.fees),
+      "Paid out in all": total(audit.books_usd.paid_out),
+      "Fees in all": total(audit.books_usd.fees),
     }),
   ];
 }

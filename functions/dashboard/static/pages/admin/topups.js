@@ -26,7 +26,7 @@ const PAYOUTS = [
   ["Payout to", (payout) => twoLines(payout.username, when(payout.created_at))],
   ["Status", (payout) => badge(payout.status)],
   ["Amount", (payout) => total(payout.amount_usd), "number"],
-  ["From this, at most", (payout) => total(payout.flags[0].funded_usd), "number"],
+  ["From this payment, at most", (payout) => total(payout.flags[0].funded_usd), "number"],
 ];
 
 export async function topups({ query }) {
@@ -64,7 +64,7 @@ const flagOf = (topup) => twoLines(badge("failed", `${cents(topup.shortfall_usd)
 
 const decide = ({ id }, decision, values) => post(`${PATH}/${id}`, { ...values, decision });
 
-const noteField = () => text("note", "Note", { omit: true, hint: "The account sees it." });
+const noteField = () => text("note", "Note", { omit: true, hint: "The account's members see this note." });
 
 function actionsOf(topup) {
   if (topup.flagged) return button("Review", () => review(topup), "small");
@@ -80,7 +80,7 @@ function actionsOf(topup) {
 function grantAnother(topup) {
   const byCard = topup.method === "card";
   formDialog(`Credit for ${topup.username}`, {
-    about: byCard && `They paid in ${topup.currency.toUpperCase()}. Find the payment at Stripe, and say what it buys.`,
+    about: byCard && `They paid in ${topup.currency.toUpperCase()}. Find the payment at Stripe, and enter how much credit it buys.`,
     fields: [
       byCard && paymentOf(topup),
       dollars("amount_usd", "Amount", { value: byCard ? null : topup.amount_usd }),
@@ -106,10 +106,10 @@ function decline(topup) {
 
 function review(topup) {
   formDialog(`${topup.username} is ${usd(topup.shortfall_usd)} short`, {
-    about: `Of ${amountOf(topup)}: ${reversalOf(topup)}. Writing off the rest moves no money, and takes the flag off these payouts and later ones.`,
+    about: `Of ${amountOf(topup)}: ${reversalOf(topup)}. Writing off the rest moves no money, and removes the flag from these payouts and from later ones.`,
     fields: [
       paymentOf(topup),
-      table(PAYOUTS, topup.payouts, empty("It has funded no payout so far")),
+      table(PAYOUTS, topup.payouts, empty("This payment has funded no payout so far")),
       noteField(),
     ],
     submit: "Write it off",

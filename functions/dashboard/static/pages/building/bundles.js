@@ -24,11 +24,11 @@ export function bundlesSection(bundles, workflows) {
     [
       "Workflows",
       (bundle) =>
-        bundle.workflows.map((id) => byId(workflows, id)?.name ?? "A deleted one").join(", ") || null,
+        bundle.workflows.map((id) => byId(workflows, id)?.name ?? "A deleted workflow").join(", ") || null,
     ],
     ["Actions", actions, "actions"],
   ];
-  const about = "Several tools and workflows for one chat, with a model to choose among them.";
+  const about = "A bundle gives one embed several tools and workflows. A model chooses among them.";
   return section(
     "Bundles",
     { about, actions: button("New bundle", () => edit(workflows), "small") },

@@ -19,7 +19,7 @@ export async function list({ kind, id, query }) {
     ["Spent", (each) => total(each.spent_usd), "number"],
     ["When", (each) => when(each.last_message_at), "number"],
   ];
-  const nothing = empty("No conversations yet", "One appears here when a visitor sends a message.");
+  const nothing = empty("No conversations yet", "A conversation appears here when a visitor sends a message.");
   const { embed, name, spend } = await get(path, { limit: 1 });
   const conversations = await pagedTable({ path, name: "conversations", columns, empty: nothing });
   const days = within(spend, rangeOf(query));

@@ -94,14 +94,14 @@ function edit(title, agents, embed, targets) {
       lines("allowed_origins", "Sites that may show it", {
         value: embed?.allowed_origins,
         placeholder: "https://example.com",
-        hint: "Origins, one a line.",
+        hint: "Give one origin on each line.",
       }),
       row(
         agentField(agents, "Paid by", { value: embed?.agent_id }),
         dollars("daily_limit_usd", "Daily limit", { value: embed?.daily_limit_usd ?? "5.00" }),
       ),
       text("greeting", "Greeting", { value: embed?.greeting, optional: true }),
-      optionalModel(embed?.model, "A bundle needs one. Without one, a tool is shown as a form."),
+      optionalModel(embed?.model, "A bundle needs a model. Without a model, a tool is shown as a form."),
       text("instructions", "Instructions for the model", {
         value: embed?.instructions,
         optional: true,

@@ -1,4 +1,4 @@
-// Making an agent endpoint, from a template or from nothing, and editing one.
+// Making a hosted agent, from a template or from nothing, and editing one.
 
 import { exact, get, patch, post } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
@@ -28,8 +28,8 @@ export async function templates() {
     );
   const blank = { name: "Start from nothing", description: "Write your own prompt." };
   return [
-    header("New agent endpoint", {
-      back: ["/endpoints", "Agent endpoints"],
+    header("New hosted agent", {
+      back: ["/endpoints", "Hosted agents"],
       about: "A template gives a prompt and a schema, which you can change.",
     }),
     h("div.grid", [blank, ...(await allTemplates())].map(card)),
@@ -39,7 +39,7 @@ export async function templates() {
 export async function create({ query }) {
   const [known, workspaces] = await Promise.all([allTemplates(), allWorkspaces()]);
   const template = byId(known, query.template);
-  const heading = header("New agent endpoint", {
+  const heading = header("New hosted agent", {
     back: ["/endpoints/templates", "Templates"],
     about: template && `From the template ${template.name}.`,
   });
@@ -48,7 +48,7 @@ export async function create({ query }) {
     return [
       heading,
       empty(
-        "It needs a workspace first",
+        "A hosted agent needs a workspace",
         "The workspace says which tools the model may use, and which agent pays.",
         make,
       ),
@@ -66,7 +66,7 @@ export async function create({ query }) {
   ];
   return [
     heading,
-    form({ fields: all, submit: "Create endpoint", send, beside: linkButton("/endpoints", "Cancel") }),
+    form({ fields: all, submit: "Create hosted agent", send, beside: linkButton("/endpoints", "Cancel") }),
   ];
 }
 
@@ -80,7 +80,7 @@ export async function edit({ id }) {
   }
   const all = fields(endpoint, null, endpoint, (name) => exact(reply, "endpoint", name));
   return [
-    header("Edit endpoint", { back: [page, endpoint.name] }),
+    header("Edit hosted agent", { back: [page, endpoint.name] }),
     form({ fields: all, submit: "Save", send, beside: linkButton(page, "Cancel") }),
   ];
 }
@@ -107,7 +107,7 @@ function fields(given, workspaces, model, schema) {
       ),
       checkbox("enable_streaming", "Stream its answers", {
         value: given.enable_streaming,
-        hint: "As server-sent events.",
+        hint: "They are sent as server-sent events.",
       }),
       checkbox("async_mode", "Run in the background", {
         value: given.async_mode,
@@ -118,18 +118,18 @@ function fields(given, workspaces, model, schema) {
         json("input_schema", "Input schema", { value: schema("input_schema"), optional: true }),
         json("output_schema", "Output schema", { value: schema("output_schema"), optional: true }),
         row(
-          number("max_tool_calls", "Most tool calls in a run", { value: given.max_tool_calls ?? 10 }),
+          number("max_tool_calls", "Maximum tool calls in a run", { value: given.max_tool_calls ?? 10 }),
           number("timeout_ms", "Timeout (ms)", { value: given.timeout_ms ?? 30_000 }),
         ),
         row(
           dollars("price_per_run_cents", "Price for each run", {
             unit: CENT,
             value: given.price_per_run_cents ?? 0,
-            hint: "Charged to the workspace's agent, on top of tokens and tools.",
+            hint: "This is charged to the workspace's agent, on top of tokens and tools.",
           }),
-          dollars("daily_limit_usd", "Most spent in a day", {
+          dollars("daily_limit_usd", "Daily limit", {
             value: given.daily_limit_usd ?? "5.00",
-            hint: "While anyone can call it.",
+            hint: "This applies only while anyone can call it.",
           }),
         ),
         text("slug", "Slug", {

@@ -1,4 +1,4 @@
-// Agent endpoints, and each one's runs.
+// Hosted agents, and each one's runs.
 
 import { get, post, remove } from "../../lib/api.js";
 import { count, duration, grouped } from "../../lib/format.js";
@@ -25,7 +25,7 @@ const accessOf = (endpoint) => (endpoint.auth_mode === "public" ? "Anyone" : "Wi
 export async function list() {
   const columns = [
     [
-      "Endpoint",
+      "Hosted agent",
       (endpoint) => twoLines(link(`/endpoints/${endpoint.id}`, endpoint.name), `/api/run/${endpoint.slug}`),
     ],
     ["Status", (endpoint) => badge(endpoint.status)],
@@ -34,13 +34,13 @@ export async function list() {
     ["Updated", (endpoint) => when(endpoint.updated_at), "number"],
   ];
   const nothing = empty(
-    "No agent endpoints",
+    "No hosted agents",
     "Start from a template, such as an invoice parser, and try it in the playground.",
   );
   return [
-    header("Agent endpoints", {
-      about: "A prompt, a model and a workspace's tools, behind one URL.",
-      actions: linkButton("/endpoints/templates", "New endpoint", "primary"),
+    header("Hosted agents", {
+      about: "A hosted agent is a prompt, a model and a workspace's tools behind one URL.",
+      actions: linkButton("/endpoints/templates", "New hosted agent", "primary"),
     }),
     await pagedTable({ path: "/api/agent-endpoints", name: "endpoints", columns, empty: nothing }),
   ];
@@ -53,8 +53,8 @@ export async function detail({ id }) {
   const [{ endpoint }, workspaces] = await Promise.all([get(path), allWorkspaces(), loadRuns()]);
   const [flip, route, done] =
     endpoint.status === "active"
-      ? ["Turn off", "deactivate", "Endpoint turned off"]
-      : ["Turn on", "activate", "Endpoint turned on"];
+      ? ["Turn off", "deactivate", "Hosted agent turned off"]
+      : ["Turn on", "activate", "Hosted agent turned on"];
   const deletion = {
     about: "Its URL stops working, and all its runs are deleted.",
     send: () => remove(path),
@@ -67,7 +67,7 @@ export async function detail({ id }) {
   };
   return [
     header(endpoint.name, {
-      back: ["/endpoints", "Agent endpoints"],
+      back: ["/endpoints", "Hosted agents"],
       about: endpoint.description,
       status: endpoint.status,
       actions: [
@@ -90,13 +90,13 @@ export async function detail({ id }) {
       "div.split",
       section(
         "Playground",
-        { about: "A real run: its tokens and tools are paid for." },
+        { about: "This is a real run, so you pay for its tokens and tools." },
         playground(`${path}/test`, loadRuns),
       ),
       section(
         "Call it from code",
         {
-          about: endpoint.auth_mode === "public" ? "It needs no key." : "With the endpoint's own key.",
+          about: endpoint.auth_mode === "public" ? "Callers need no key." : "Callers need the hosted agent's own key.",
           actions: confirmButton("Replace key", "Replace its key?", renewal),
         },
         curl(
@@ -131,8 +131,8 @@ function inspect(run) {
     "Run",
     facts({
       Took: duration(run.latency_ms),
-      Read: count(run.tokens_input, "token"),
-      Wrote: count(run.tokens_output, "token"),
+      "Input size": count(run.tokens_input, "token"),
+      "Output size": count(run.tokens_output, "token"),
       From: run.caller_ip,
       Tools: tools.join(", "),
     }),

@@ -1,4 +1,4 @@
-// The fields that choose a model, which endpoints, workflows and embeds share.
+// The fields that choose a model, which hosted agents, workflows and embeds share.
 
 import { dollars, number, select, storedSecret, text } from "../../ui/fields.js";
 import { folded, group, row, toggled } from "../../ui/groups.js";
@@ -27,7 +27,7 @@ export function modelFields(model) {
     ),
     storedSecret("llm_api_key", "Vendor's API key", {
       stored: model?.has_llm_api_key,
-      hint: "Without one, the platform's key is used, if it has one, and the tokens are charged to your balance.",
+      hint: "If you give no key, Toolbooth uses the platform's key, if there is one, and charges the tokens to your balance.",
     }),
     text("llm_base_url", "Base URL", {
       value: model?.llm_base_url,
@@ -38,7 +38,7 @@ export function modelFields(model) {
     folded(
       "Length, temperature and prices",
       row(
-        number("max_tokens", "Most tokens in a reply", { value: model?.max_tokens ?? 4096 }),
+        number("max_tokens", "Maximum tokens in a reply", { value: model?.max_tokens ?? 4096 }),
         number("temperature", "Temperature", { value: model?.temperature ?? 0.3 }),
       ),
       toggled("Count it at my own prices", group("llm_prices_usd", [rates]), {

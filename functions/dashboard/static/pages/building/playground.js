@@ -1,4 +1,4 @@
-// Running an agent endpoint, and watching it work.
+// Running a hosted agent, and watching it work.
 
 import { events, exact } from "../../lib/api.js";
 import { count, duration } from "../../lib/format.js";
@@ -19,7 +19,7 @@ export function playground(path, afterRun) {
     try {
       for await (last of events(path, values)) show[last.type]?.(last);
       if (!["done", "error"].includes(last?.type))
-        show.error({ error: "The stream broke off. The run goes on: see its line below." });
+        show.error({ error: "The connection was lost, but the run goes on. Look for it under Runs." });
     } finally {
       log.querySelector(".thinking")?.remove();
     }

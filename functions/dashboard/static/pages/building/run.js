@@ -27,7 +27,7 @@ export async function run({ id, runId, signal }) {
       refresh,
     );
   const cancellation = {
-    about: "It starts nothing more. A call that is under way is still paid for.",
+    about: "No more steps will start. A call that is under way is still paid for.",
     send: () => post(`${reportPath}/cancel`),
     done: "Run cancelled",
   };
@@ -72,7 +72,7 @@ function stepCard(step, output) {
     ),
     warningsOf(step),
     cameToNothing(step),
-    asking && notice("warn", "It is waiting for your answer.", linkButton("/approvals", "Review", "small")),
+    asking && notice("warn", "This step is waiting for your answer.", linkButton("/approvals", "Review", "small")),
     step.type !== "approval" && output !== "null" && valueBlock("Output", output),
   );
 }

@@ -35,7 +35,7 @@ export const STEP_TYPES = {
     more: (step, source) => [
       row(
         select("output_format", "It answers in", FORMATS, { value: step.output_format }),
-        number("max_tool_calls", "Most tool calls", { value: step.max_tool_calls ?? 10 }),
+        number("max_tool_calls", "Maximum tool calls", { value: step.max_tool_calls ?? 10 }),
       ),
       json("output_schema", "Output schema", { value: member(source, "output_schema"), omit: true }),
     ],
@@ -121,7 +121,7 @@ function fields(workflow, workspaces, stepsText) {
   const needed = lines("required_credentials", "Credentials that it needs", {
     value: workflow.required_credentials,
     optional: true,
-    hint: "Providers' names, one a line. A run does not start until you have stored each.",
+    hint: "Give one vendor's name on each line. A run does not start until you have stored a credential for each.",
   });
   return [
     text("name", "Name", { value: workflow.name }),
@@ -132,7 +132,7 @@ function fields(workflow, workspaces, stepsText) {
       select("workspace_id", "Workspace", [[null, "None: no tools"], ...choices(workspaces)], {
         value: workflow.workspace_id,
       }),
-      optionalModel(workflow.model, "Such a step cannot run without one."),
+      optionalModel(workflow.model, "These steps cannot run without a model."),
     ),
     folded("Credentials", { ...needed, read: (problems) => needed.read(problems) ?? [] }),
   ];
@@ -149,7 +149,7 @@ function stepFields(step, source) {
   const id = text("id", "Id", {
     value: step.id,
     code: true,
-    hint: "Letters, digits, _ and -. Later steps know it by this.",
+    hint: "Letters, digits, _ and -. Later steps refer to this step by its id.",
   });
   const own = main(step, source);
   const options = folded("More options", condition, ...more(step, source));

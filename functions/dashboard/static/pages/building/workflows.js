@@ -30,7 +30,7 @@ export async function list() {
   ];
   const nothing = empty(
     "No workflows",
-    "Make one, and start it from here, from an agent, or by another service's webhook.",
+    "Make a workflow, and start it from here, from an agent, or by another service's webhook.",
   );
   const [listed, hooks] = await Promise.all([
     pagedTable({ path: "/api/workflows", name: "workflows", columns, empty: nothing }),
@@ -38,7 +38,7 @@ export async function list() {
   ]);
   return [
     header("Workflows", {
-      about: "Steps that run in order, and outlive any one request: tools, models and your approval.",
+      about: "A workflow runs its steps in order. A step calls a tool, asks a model or waits for your approval.",
       actions: linkButton("/workflows/new", "New workflow", "primary"),
     }),
     listed,
@@ -62,12 +62,12 @@ export async function detail({ id }) {
   dismissWarnings(); // Those of the save that led here, which this page shows itself.
   const runs = await pagedTable({ path: `${path}/runs`, name: "runs", columns, empty: empty("No runs yet") });
   const deletion = {
-    about: "Runs that have started go on, but without its model's key.",
+    about: "Runs that have started go on, but without the key for the workflow's model.",
     send: () => remove(path),
     then: () => go("/workflows"),
   };
   const renewal = {
-    about: "Callbacks are signed with the new one from their next attempt.",
+    about: "Callbacks are signed with the new secret from their next attempt.",
     send: () => post(`${path}/regenerate-secret`),
     then: ({ signing_secret }) => reveal("New signing secret", { "Signing secret": signing_secret }),
   };

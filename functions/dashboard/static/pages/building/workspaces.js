@@ -29,7 +29,7 @@ export async function list() {
   const create = () => editWorkspace(null, ({ id }) => go(`/workspaces/${id}`));
   const nothing = empty(
     "No workspaces",
-    "Make one to give an agent endpoint, a workflow or an MCP client its tools.",
+    "Make a workspace to give a hosted agent, a workflow or an MCP client its tools.",
   );
   return [
     header("Workspaces", {
@@ -42,7 +42,7 @@ export async function list() {
 
 export async function detail({ id }) {
   const path = `/api/workspaces/${id}`;
-  const noTokens = empty("No tokens", "An MCP client needs one to use this workspace.");
+  const noTokens = empty("No tokens", "An MCP client needs a token to use this workspace.");
   const [{ workspace }, agents, tokens] = await Promise.all([
     get(path),
     allAgents(),
@@ -129,13 +129,13 @@ export async function editWorkspace(workspace, then) {
       row(
         select("credential_id", "Credential", [[null, "None"], ...secrets], {
           value: given?.credential_id,
-          hint: "One stored for its origin.",
+          hint: "Choose one that is stored for the server's origin.",
         }),
         text("header", "Header", {
           value: given?.header,
           optional: true,
           code: true,
-          hint: "If not a bearer token.",
+          hint: "Leave it blank to send a bearer token.",
         }),
       ),
     ]);
@@ -150,7 +150,7 @@ export async function editWorkspace(workspace, then) {
       }),
       agentField(agents, "Paid by", {
         value: workspace?.agent_id,
-        hint: "Its budget and its kill switch apply.",
+        hint: "This agent's budget and kill switch apply.",
       }),
     ],
     submit: "Save",
@@ -162,7 +162,7 @@ export async function editWorkspace(workspace, then) {
 
 function issueToken(path, workspace) {
   formDialog("New token", {
-    fields: [text("name", "Name", { hint: "Where it will be used, such as “laptop”." })],
+    fields: [text("name", "Name", { hint: "Name the token after where it will be used, such as “laptop”." })],
     submit: "Create token",
     send: (values) => post(`${path}/tokens`, values),
     then({ token }) {

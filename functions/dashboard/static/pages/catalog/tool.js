@@ -25,7 +25,7 @@ const REMEDIES = {
   missing_credentials: ["/approvals", "See approvals"],
 };
 
-const MADE_UP = "These values are made up to fit its schema. Put in your own.";
+const MADE_UP = "These values are made up to fit the tool's schema. Replace them with your own.";
 const UNFIT = "No input could be made that fits this tool's schema. Read the schema, and fill one in.";
 
 /** Where an owner can put right what an agent was refused for. */

@@ -21,7 +21,7 @@ export const audienceOf = ({ visibility }) =>
 export function audienceField(label, { value, hasKey }) {
   const isList = Array.isArray(value);
   const who = select("who", label, AUDIENCES, { value: isList ? "named" : value });
-  const hint = "With spaces or commas between. Their calls use any key that you have given the tool.";
+  const hint = "Separate them with spaces or commas. Their calls use any key that you have given the tool.";
   const names = lines("names", "Usernames", { value: isList ? value : [], hint });
   const parts = group("visibility", [
     who,

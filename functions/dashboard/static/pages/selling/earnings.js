@@ -1,4 +1,4 @@
-// What a provider has earned, the calls that earned it, and payouts.
+// What a seller has earned, the calls that earned it, and payouts.
 
 import { get, post } from "../../lib/api.js";
 import { duration } from "../../lib/format.js";
@@ -23,7 +23,7 @@ const SALES = [
 export const FAILURES = SALES.filter(([name]) => !["Charged", "Earned"].includes(name));
 
 const PAYOUTS = [
-  ["To", (payout) => twoLines(payout.destination || "Not said", payout.note)],
+  ["To", (payout) => twoLines(payout.destination || "Not given", payout.note)],
   ["Status", (payout) => badge(payout.status)],
   ["Amount", (payout) => total(payout.amount_usd), "number"],
   ["Asked", (payout) => when(payout.created_at), "number"],
@@ -73,7 +73,7 @@ function request(payable) {
         hint: "A wallet's address, or whatever you have agreed with the admin.",
       }),
     ],
-    submit: "Ask for it",
+    submit: "Send the request",
     send: (values) => post("/api/payouts", values),
     done: "Payout requested",
   });

@@ -1,4 +1,4 @@
-// What agents have reported about a provider's tools.
+// What agents have reported about a seller's tools.
 
 import { patch } from "../../lib/api.js";
 import { button, changed } from "../../ui/buttons.js";

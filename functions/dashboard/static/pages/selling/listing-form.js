@@ -16,7 +16,7 @@ import { ownPath } from "./listings.js";
 
 const FIRST_SCHEMA = '{"type": "object", "properties": {"text": {"type": "string"}}, "required": ["text"]}';
 const ACTIONS = [
-  [null, "Not said"],
+  [null, "Not given"],
   ...Object.entries(CLASSES).map(([name, meaning]) => [name, `${words(name)}: ${meaning.toLowerCase()}`]),
 ];
 
@@ -79,9 +79,9 @@ function fields(tool) {
       hint: "Your reply gives the real charge in the header X-Toolbooth-Charge-Usd.",
     }),
     audienceField("Who can see it", { value: tool?.visibility ?? "public", hasKey: tool?.auth.length > 0 }),
-    select("action_class", "What a call does", ACTIONS, {
+    select("action_class", "Action class", ACTIONS, {
       value: tool?.action_class,
-      hint: "A caller's budget can ask for approval by this.",
+      hint: "Say what a call does. A caller's budget can require approval for some classes.",
     }),
     titled(
       "Your endpoint",
@@ -110,9 +110,9 @@ function fields(tool) {
         hint: "A JSON list of inputs. The first fills in the form on the tool's page.",
       }),
       row(
-        seconds("min_timeout_seconds", "Least timeout (s)"),
-        seconds("default_timeout_seconds", "Usual timeout (s)"),
-        seconds("max_timeout_seconds", "Most timeout (s)"),
+        seconds("min_timeout_seconds", "Minimum timeout (s)"),
+        seconds("default_timeout_seconds", "Default timeout (s)"),
+        seconds("max_timeout_seconds", "Maximum timeout (s)"),
       ),
     ),
   ];
@@ -123,7 +123,7 @@ function tasksField(tasks) {
     value: tasks?.map((task) => task.replace(/\s+/g, " ")).join("\n"),
     rows: 4,
     optional: true,
-    hint: "Up to 30 requests that it answers, one on each line, as a caller would put them. Search uses them.",
+    hint: "List up to 30 requests that the tool answers, one on each line, in a caller's words. They help search to find it.",
   });
   return { ...typed, read: (problems) => typed.read(problems)?.split(/\s*\n\s*/) ?? null };
 }

@@ -1,4 +1,4 @@
-// A provider's own tools: testing one, and putting it live.
+// A seller's own tools: testing one, and putting it live.
 
 import { exact, get, patch, post, remove } from "../../lib/api.js";
 import { grouped, percent, words } from "../../lib/format.js";
@@ -28,7 +28,7 @@ export async function list() {
     ["Tool", (tool) => twoLines(link(`/listings/${tool.slug}`, tool.name), refOf(tool))],
     ["Status", (tool) => badge(tool.status)],
     ["Audience", audienceOf],
-    ["Action", (tool) => tool.action_class && words(tool.action_class)],
+    ["Action class", (tool) => tool.action_class && words(tool.action_class)],
     ["Price", priceOf, "number"],
     ["Calls", (tool) => grouped(tool.total_calls), "number"],
     ["Success", (tool) => percent(tool.success_rate), "number"],
@@ -76,7 +76,7 @@ export async function detail({ slug, signal }) {
     facts({
       "Its page": link(`/tools/${refOf(tool)}`, refOf(tool)),
       Audience: Array.isArray(tool.visibility) ? `You and ${tool.visibility.join(", ")}` : audienceOf(tool),
-      Action: tool.action_class && words(tool.action_class),
+      "Action class": tool.action_class && words(tool.action_class),
       Endpoint: h("code", tool.endpoint_url),
       ...wiring(tool, credentials),
     }),
@@ -87,8 +87,8 @@ export async function detail({ slug, signal }) {
 /** How its calls are made. */
 function wiring(tool, credentials) {
   if (tool.executor === "provider")
-    return { Requests: tool.has_endpoint_secret ? "Signed with your secret" : "Carry a vendor token only" };
-  const keys = tool.auth.map((each) => byId(credentials, each.credential_id)?.name ?? "One that was deleted");
+    return { Requests: tool.has_endpoint_secret ? "Signed with your secret" : "Carry only Toolbooth's signed token" };
+  const keys = tool.auth.map((each) => byId(credentials, each.credential_id)?.name ?? "A deleted credential");
   return {
     Operation: tool.rest && h("code", `${tool.rest.method} ${tool.rest.path}`),
     "MCP tool": tool.mcp_tool && h("code", tool.mcp_tool),
@@ -105,6 +105,6 @@ function testing(tool, path, signal) {
   return h(
     "div.split",
     section("Test it", { about: "A real call to your endpoint, free of charge." }, form, result),
-    section("On the wire", { about: "What was sent and received." }, exchange),
+    section("Request and reply", { about: "What your endpoint was sent, and what it answered." }, exchange),
   );
 }

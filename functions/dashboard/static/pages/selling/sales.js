@@ -16,7 +16,7 @@ const TOOLS = [
   ["Tool", (each) => each.tool],
   ["Calls", (each) => grouped(each.calls), "number"],
   ["Failed", (each) => grouped(each.failures), "number"],
-  ["Its own fault", (each) => grouped(each.faults), "number"],
+  ["Caused by the tool", (each) => grouped(each.faults), "number"],
   ["Earned", (each) => total(each.earned_usd), "number"],
 ];
 
@@ -59,7 +59,7 @@ function history(summary) {
   const failing = summary.tools.filter((each) => each.failures);
   const worst = failing.sort((one, other) => other.failures - one.failures).slice(0, FEW);
   const shown = summary.tools.filter((each, at) => at < MOST_TOOLS || worst.includes(each));
-  const about = shown.length < summary.tools.length && "Those that earned most, and those that failed most.";
+  const about = shown.length < summary.tools.length && "These are the tools that earned most, and those that failed most.";
   return [
     section("Earnings by day", {}, dayChart(summary, "earned_usd", "Earned")),
     shown.length > 0 && section("By tool", { about, actions: link("/listings", "All your tools") }, table(TOOLS, shown)),

@@ -1,4 +1,4 @@
-// A provider's test of a tool: its form, its outcome, and all that was sent and received.
+// A seller's test of a tool: its form, its outcome, and all that was sent and received.
 
 import { codeBlock } from "../../ui/code.js";
 import { fill, h } from "../../ui/dom.js";

@@ -87,7 +87,7 @@ async function agentFilter(query) {
   const value = query.agent_id;
   if (value && !byId(agents, value)) agents.push(await oneAgent(value));
   const named = choices(agents).sort(([, one], [, other]) => one.localeCompare(other));
-  const hint = next_cursor && link(withQuery("/activity", { ...query, agents: "all" }), "List older ones");
+  const hint = next_cursor && link(withQuery("/activity", { ...query, agents: "all" }), "List older agents");
   return select("agent_id", "Agent", [["", "Any"], ...named], { value, hint });
 }
 
@@ -97,7 +97,7 @@ export async function call({ id, signal }) {
   const job = await get(`/api/jobs/${id}`);
   const agent = await oneAgent(job.agent_id);
   const isListed = /^[\w-]+\/[\w-]+$/.test(job.tool);
-  const unkept = h("p.muted", "Its input was not kept. ", link("/budgets", "A budget"), " can keep inputs.");
+  const unkept = h("p.muted", "This call's input was not kept. ", link("/budgets", "A budget"), " can keep inputs.");
   return [
     header("Call", { back: ["/activity", "Activity"] }),
     facts({
@@ -128,15 +128,15 @@ export function proxyLog(agentId, limit) {
     query: limit && { limit },
     columns: [
       ["Request", (each) => twoLines(h("code", `${each.method} ${each.path}`), each.error)],
-      ["Provider", (each) => twoLines(each.provider, each.model)],
-      ["Class", (each) => each.class && words(each.class)],
+      ["Vendor", (each) => twoLines(each.provider, each.model)],
+      ["Action class", (each) => each.class && words(each.class)],
       ["Result", result],
       ["Cost", (each) => each.cost_usd && total(each.cost_usd), "number"],
       ["When", (each) => when(each.created_at), "number"],
     ],
     empty: empty(
       "No proxied requests",
-      "This agent's requests to providers are listed here, refused ones too.",
+      "This agent's requests to vendors are listed here, including refused ones.",
     ),
   });
 }

@@ -18,7 +18,7 @@ import { policy } from "./policy.js";
 
 const STOPPED = {
   paused: ["warn", "This agent is paused. All its keys and tokens are refused until you resume it."],
-  revoked: ["bad", "This agent is revoked, for ever. Its history stays."],
+  revoked: ["bad", "This agent is permanently revoked. Its history is kept."],
 };
 
 export async function list() {
@@ -49,7 +49,7 @@ export async function detail({ id }) {
     proxyLog(id, 5),
   ]);
   const revocation = {
-    about: "It stops for ever, and cannot be resumed. To stop it for now, pause it instead.",
+    about: "The agent stops permanently. To stop it only for a while, pause it instead.",
     send: () => post(`${path}/revoke`),
     done: "Agent revoked",
   };
@@ -98,7 +98,7 @@ const fields = (budgets, agent) => [
 ];
 
 function create(budgets) {
-  const hint = "Yours, in the Ethereum Attestation Service. Revoking it on chain revokes the agent.";
+  const hint = "An attestation of yours in the Ethereum Attestation Service. Revoking it on chain revokes the agent.";
   formDialog("New agent", {
     fields: [
       ...fields(budgets),
@@ -120,7 +120,7 @@ async function keys(agent) {
     path,
     name: "keys",
     columns,
-    empty: empty("No keys", "The agent needs one to call tools."),
+    empty: empty("No keys", "The agent needs a key to call tools."),
   });
   return section("Keys", { actions: button("New key", () => connectWithNewKey(agent), "small") }, listed);
 }
@@ -129,7 +129,7 @@ async function keys(agent) {
 export function secretColumns(path, noun) {
   const revoke = ({ id, name }) =>
     confirmButton("Revoke", `Revoke “${name}”?`, {
-      about: "Whatever uses it is refused from its next request.",
+      about: "Any client that uses it is refused from its next request.",
       send: () => remove(`${path}/${id}`),
       done: `${noun} revoked`,
     });

@@ -22,7 +22,7 @@ const KINDS = {
   call: {
     asks: ({ tool, price_usd }) => `to call ${tool} for ${usd(price_usd)}`,
     shows: (_, inputText) => jsonBlock("Input", inputText),
-    yes: "A yes lets this exact call through once, when the agent makes it again.",
+    yes: "Approving lets this exact call through once, when the agent makes it again.",
   },
   proxy: {
     asks: ({ tool, price_usd }) =>
@@ -33,20 +33,20 @@ const KINDS = {
       new TextEncoder().encode(body).length < body_bytes &&
         notice("warn", `This is only the start of ${count(body_bytes, "byte")}.`),
     ],
-    yes: "A yes lets this exact request through once, when the agent sends it again.",
+    yes: "Approving lets this exact request through once, when the agent sends it again.",
   },
   workflow: {
     asks: ({ tool }) => `to add the workflow “${named(tool)}” to its budget`,
     shows: ({ workflow_id, description }) =>
       h("p.prose", description, description && " ", link(`/workflows/${workflow_id}`, "See its steps")),
-    yes: "A yes lets every agent on that budget run it from now on.",
+    yes: "Approving lets every agent on that budget run the workflow from now on.",
   },
   credential: {
     asks: ({ tool }) => `for a credential that the workflow “${named(tool)}” needs`,
     shows: ({ provider }) =>
       h(
         "p",
-        "It cannot run until you ",
+        "The workflow cannot run until you ",
         link(withQuery("/credentials", { find: provider }), `store a credential for ${provider}`),
         ".",
       ),
@@ -59,7 +59,7 @@ const KINDS = {
       h("p.prose.quote", message),
       h("p.detail", "At the step ", h("code", step)),
     ],
-    yes: "A yes lets the run go on. A no ends it.",
+    yes: "Approving lets the run go on. Denying ends it.",
   },
 };
 
@@ -81,7 +81,7 @@ export async function inbox({ signal }) {
   const summary = h("p.muted.one-line", { role: "status" });
   const nothing = empty(
     "No requests",
-    "One appears here when a budget, an agent's rules or a workflow says to ask you first.",
+    "A request appears here when a budget, an agent's policy or a workflow needs your approval.",
   );
   const open = () => [...cards.values()].filter((each) => each.isOpen());
   let unshown = 0;

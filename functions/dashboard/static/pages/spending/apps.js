@@ -16,10 +16,10 @@ export async function list() {
     return [linkTo("/agents", agents, id), " ", status !== "active" && badge(status)];
   };
   const reach = ({ workspace_id: id }) =>
-    id ? (linkTo("/workspaces", workspaces, id) ?? "A deleted workspace") : "The marketplace";
+    id ? (linkTo("/workspaces", workspaces, id) ?? "A deleted workspace") : "The whole catalog";
   const disconnect = (app) =>
     confirmButton("Disconnect", `Disconnect ${app.client_name}?`, {
-      about: "It is refused from its next request. Its agent and budget stay.",
+      about: "The app is refused from its next request. Its agent and budget are kept.",
       send: () => remove(`/api/apps/${app.id}`),
       done: "App disconnected",
     });
@@ -36,7 +36,7 @@ export async function list() {
     await pagedTable({ path: "/api/apps", name: "apps", columns, empty: empty("No app is connected") }),
     section(
       "Connect an app",
-      { about: "Add this URL to the client as a remote MCP server, or a workspace's URL. It then sends you here." },
+      { about: "Add this URL, or a workspace's, to the client as a remote MCP server. The client then sends you here to sign in." },
       h("div.field", copyable(`${BASE}/mcp/account`, "the MCP server's URL")),
     ),
   ];

@@ -65,7 +65,7 @@ export async function balance({ signal }) {
   const { admin, username } = session.account;
   return [
     header("Balance", {
-      about: "What your agents pay from: the credit that you add or are granted, and your tools' earnings.",
+      about: "Your agents pay from your balance. It holds the credit that you add or are granted, and your tools' earnings.",
       actions: [admin && linkButton(`/admin/accounts/${username}`, "Grant credit"), addCreditButton()],
     }),
     figures(
@@ -74,7 +74,7 @@ export async function balance({ signal }) {
     ),
     section(
       "Credit",
-      { about: "What expires soonest is spent first.", actions: link("/topups", "Top-ups") },
+      { about: "The credit that expires soonest is spent first.", actions: link("/topups", "Top-ups") },
       grants,
     ),
     section(

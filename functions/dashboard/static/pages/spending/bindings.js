@@ -1,4 +1,4 @@
-// The providers that an agent can reach through the proxy.
+// The vendors that an agent can reach through the proxy.
 
 import { post, put, remove } from "../../lib/api.js";
 import { moment } from "../../lib/format.js";
@@ -42,7 +42,7 @@ export async function bindings(agent) {
     path: `${base}/bindings`,
     name: "bindings",
     columns: [
-      ["Provider", ({ provider }) => twoLines(provider, h("code", `${BASE}/proxy/${provider}`))],
+      ["Vendor", ({ provider }) => twoLines(provider, h("code", `${BASE}/proxy/${provider}`))],
       ["Status", ({ enabled }) => (enabled ? badge("connected") : badge("paused", "Off"))],
       [
         "Credential",
@@ -52,21 +52,21 @@ export async function bindings(agent) {
       ["Actions", actions, "actions"],
     ],
     empty: empty(
-      "No providers",
-      "Connect one, and this agent can use its API without seeing the key.",
-      linkButton("/credentials", "Connect a provider"),
+      "No vendors",
+      "Connect a vendor, and this agent can use the vendor's API without seeing your credential.",
+      linkButton("/credentials", "Connect a vendor"),
     ),
   });
   const tokens = {
-    about: "Its keys can get no more until you issue one here.",
+    about: "The agent's keys cannot get a new session token until you issue one here.",
     send: () => remove(`${base}/token`),
     done: "Session tokens revoked",
   };
   return section(
-    "Providers",
+    "Vendors",
     {
       actions: credentials.length > 0 && [
-        button("Add", () => bind(base, credentials), "small", { "aria-label": "Add a provider" }),
+        button("Add", () => bind(base, credentials), "small", { "aria-label": "Add a vendor" }),
         button("Issue a session token", () => issueToken(base), "small"),
         confirmButton("Revoke tokens", "Revoke all of its session tokens?", tokens),
       ],
@@ -80,7 +80,7 @@ function bind(base, credentials, binding) {
     each,
     each.name ? `${each.name} (${each.provider})` : each.provider,
   ]);
-  formDialog(binding ? `Edit ${binding.provider}` : "Add a provider", {
+  formDialog(binding ? `Edit ${binding.provider}` : "Add a vendor", {
     fields: [
       select("credential_id", "Credential", choices, { value: byId(credentials, binding?.credential_id) }),
       dollars("price_usd", "Count an unpriced call as", {
@@ -91,13 +91,13 @@ function bind(base, credentials, binding) {
       number("max_tokens", "Limit a model's reply to", {
         value: binding?.max_tokens,
         optional: true,
-        hint: "Tokens, for requests that set no limit. With none, a cap must have room for the model's longest reply.",
+        hint: "A number of tokens, for requests that set no limit. If it is blank, a cap must have room for the model's longest reply.",
       }),
     ],
     submit: "Save",
     send: ({ credential_id: { id, provider }, price_usd, max_tokens }) =>
       put(`${base}/bindings/${provider}`, { credential_id: id, price_usd, max_tokens }),
-    done: "Provider saved",
+    done: "Vendor saved",
   });
 }
 
@@ -106,7 +106,7 @@ async function issueToken(base) {
   const check = `curl ${BASE}/proxy/health \\\n  -H "Authorization: Bearer ${session_token}" \\\n  -H "X-AgentRoot-ID: ${uid}"`;
   const use = h(
     "p.muted",
-    `Give it to the provider's SDK as its key, with the header below. It lasts until ${moment(expires_at)}.`,
+    `Give the token to the vendor's SDK as its API key, with the header below. It lasts until ${moment(expires_at)}.`,
   );
   reveal("Session token", { Token: session_token }, use, codeBlock("Check it", check));
 }

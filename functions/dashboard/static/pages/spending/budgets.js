@@ -77,7 +77,7 @@ function card(budget, index) {
       "div.foot",
       facts({
         "Each call": caps_usd.call ? `Up to ${usd(caps_usd.call)}` : "No cap",
-        "Asks first": asksFirst(budget),
+        "Needs approval": asksFirst(budget),
         Inputs: budget.keep_inputs && "Kept",
         Workflows: allowed_workflows && `Only ${allowed_workflows.length}`,
         Tools: allowed_tools ? allowed_tools.join(", ") || "None" : "All",
@@ -101,20 +101,20 @@ async function edit(budget) {
   ];
   const tools = toolPicker("allowed_tools", "Tools", {
     value: budget?.allowed_tools,
-    hint: "Type username/* for all of one provider's, or * for all. Neither covers toolbooth/page-to-markdown: add it by name.",
+    hint: "Type username/* for all of one seller's tools, or * for all tools. Neither covers toolbooth/page-to-markdown: add it by name.",
   });
   const classes = Object.entries(CLASSES).map(([name, meaning]) => [name, words(name), meaning]);
-  const askingClasses = checkboxes("approval_classes", "Actions that ask first", classes, {
+  const askingClasses = checkboxes("approval_classes", "Action classes that need approval", classes, {
     value: budget?.approval_classes,
-    hint: "At any price, by a tool or through the proxy. A tool's seller says what it does, or may not say.",
+    hint: "This applies at any price, to tools and to the proxy. A tool's seller chooses its class, and may leave it without one.",
   });
-  const askingTools = toolPicker("approval_tools", "Tools that ask first", {
+  const askingTools = toolPicker("approval_tools", "Tools that need approval", {
     value: budget?.approval_tools,
-    hint: "At any price. Type username/* for all of one provider's.",
+    hint: "This applies at any price. Type username/* for all of one seller's tools.",
   });
   const flows = checkboxes("allowed_workflows", "Workflows", choices(workflows), {
     value: budget?.allowed_workflows ?? [],
-    hint: "An agent that wants another asks you first.",
+    hint: "An agent needs your approval to run any other workflow.",
   });
   formDialog(budget ? `Edit ${budget.name}` : "New budget", {
     fields: [
@@ -123,9 +123,9 @@ async function edit(budget) {
       dollars("approval_above_usd", "Ask me first above", {
         value: budget?.approval_above_usd,
         optional: true,
-        hint: "A call that costs more waits for your yes. With 0, every paid call does.",
+        hint: "A call that costs more needs your approval. Enter 0 to approve every paid call yourself.",
       }),
-      toggled("Ask me first for some actions", askingClasses, { on: budget?.approval_classes.length > 0 }),
+      toggled("Ask me first for some action classes", askingClasses, { on: budget?.approval_classes.length > 0 }),
       toggled("Ask me first for some tools", askingTools, { on: budget?.approval_tools?.length > 0 }),
       toggled("Allow only some tools", tools, { on: budget?.allowed_tools != null }),
       toggled("Allow only some workflows", flows, { on: budget?.allowed_workflows != null }),

@@ -10,9 +10,9 @@ import { connectWithNewKey } from "./connect-agent.js";
 
 const ELSEWHERE = [
   ["/tools", "Call a tool"],
-  ["/credentials", "Connect a provider"],
+  ["/credentials", "Connect a vendor"],
   ["/listings/new/tool", "Sell a tool"],
-  ["/endpoints/templates", "Host an agent"],
+  ["/endpoints/templates", "Make a hosted agent"],
   ["/workflows/new", "Build a workflow"],
 ];
 
@@ -30,11 +30,11 @@ export function checklist(me, agents, budgets) {
     {
       title: "Set a cap",
       words: "Say how much an agent may spend in a day, and when it must ask you first.",
-      done: Object.values(budget?.caps_usd ?? {}).some(Boolean) && `The budget “${budget.name}” has one.`,
+      done: Object.values(budget?.caps_usd ?? {}).some(Boolean) && `The budget “${budget.name}” has a cap.`,
       action: (kind) => linkButton("/budgets", "Set a cap", kind),
     },
     {
-      title: "Connect an agent",
+      title: "Connect a client",
       words: "Paste a few lines into your editor or framework, and see its first call arrive.",
       action: (kind) =>
         agent ? button("Connect", () => connectWithNewKey(agent), kind) : linkButton("/agents", "See agents", kind),

@@ -16,8 +16,8 @@ const WAITING = "Waiting for its first call…";
 /** A key cannot be shown twice, so the lines always come with a new one. */
 export function connectWithNewKey(agent) {
   formDialog(`Connect ${agent.name}`, {
-    about: "It gets a new key, with ready lines for your editor or framework.",
-    fields: [text("name", "Name", { hint: "Of the key. Say where it will be used, such as “laptop”." })],
+    about: "The agent gets a new key, and you get the configuration to paste into your editor or framework.",
+    fields: [text("name", "Name", { hint: "Name the key after where it will be used, such as “laptop”." })],
     submit: "Create key",
     send: (values) => post(`/api/agents/${agent.id}/keys`, values),
     then({ key, api_key }) {

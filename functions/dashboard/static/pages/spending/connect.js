@@ -14,7 +14,7 @@ import { toast } from "../../ui/toast.js";
 import { agentField, allAgents } from "../owned.js";
 
 const address = (name, label, options) => text(name, label, { code: true, omit: true, ...options });
-const scope = (value) => address("scope", "Scopes", { value, hint: "With spaces between." });
+const scope = (value) => address("scope", "Scopes", { value, hint: "Separate them with spaces." });
 
 const ownClient = (options) => [
   h("div.field", h("strong", "Redirect URI to register"), copyable(`${BASE}/app/connected`, "the redirect URI")),
@@ -33,13 +33,13 @@ function begin(title, about, fields, fixed) {
 }
 
 export function signInToServer() {
-  begin("Sign in to a server", "The vault keeps its tokens and renews them. They are sent only to this server.", [
+  begin("Sign in to a server", "The vault keeps the server's tokens and renews them. They are sent only to this server.", [
     address("url", "URL", { omit: false, placeholder: "https://mcp.example.com/mcp", hint: "A remote MCP server, or an API." }),
     text("name", "Name", { omit: true }),
-    folded("If it needs a client of your own", ...ownClient(), scope()),
+    folded("If the server needs your own OAuth client", ...ownClient(), scope()),
     folded(
-      "If it does not say where to sign in",
-      address("issuer", "Issuer", { hint: "Or else both of the addresses below." }),
+      "If the server does not say where to sign in",
+      address("issuer", "Issuer", { hint: "Give the issuer, or else both of the URLs below." }),
       address("authorize_url", "Authorization URL"),
       address("token_url", "Token URL"),
     ),
@@ -59,12 +59,12 @@ export function signInToProvider(provider, paste) {
     scope(provider.scope),
     h("div.actions", button("Paste a refresh token instead", instead, "small")),
   ];
-  begin(`Sign in to ${provider.name}`, "Register an application with it first.", fields, { provider: provider.slug });
+  begin(`Sign in to ${provider.name}`, "First register an OAuth application with this vendor.", fields, { provider: provider.slug });
 }
 
 export function signInAgain({ id, name, provider }) {
-  const anew = address("url", "URL", { hint: "Give the server's URL, and Toolbooth registers with it anew." });
-  const fields = provider ? [] : [folded("If it no longer knows Toolbooth", anew)];
+  const anew = address("url", "URL", { hint: "Give the server's URL, and Toolbooth registers with it again." });
+  const fields = provider ? [] : [folded("If the server no longer knows Toolbooth", anew)];
   begin(`Sign in again to ${name}`, "Whatever uses this credential gets the new tokens.", fields, { credential_id: id });
 }
 
@@ -86,7 +86,7 @@ export async function connected({ query: { state, code, iss, error } }) {
     credential.provider
       ? await bindingForm(credential)
       : [
-          h("p", "Choose it as the credential of a workspace's server, or of a tool that you list."),
+          h("p", "You can now choose this credential for a workspace's MCP server, or for a tool that you list."),
           h("div.actions", linkButton("/workspaces", "Go to workspaces", "primary")),
         ],
   ];
@@ -96,7 +96,7 @@ async function bindingForm({ id, provider }) {
   async function send({ agent_id }) {
     await put(`/api/agents/${agent_id}/bindings/${provider}`, { credential_id: id, enabled: true });
     await go(`/agents/${agent_id}`);
-    toast("The agent can use it through the proxy");
+    toast("The agent can now use this vendor through the proxy");
   }
-  return form({ fields: [agentField(await allAgents(), "For the agent")], submit: "Let it use this", send });
+  return form({ fields: [agentField(await allAgents(), "For the agent")], submit: "Connect the agent", send });
 }

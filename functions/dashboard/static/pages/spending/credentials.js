@@ -1,4 +1,4 @@
-// Stored secrets, and "Connect" for each provider.
+// Stored secrets, and "Connect" for each vendor.
 
 import { every, post, put, remove } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
@@ -53,7 +53,7 @@ export async function list({ query }) {
         button("Store a secret", () => store(query.find)),
       ],
     }),
-    table(columns, credentials, empty("Nothing stored yet", "Choose a provider below.")),
+    table(columns, credentials, empty("Nothing stored yet", "Choose a vendor below.")),
     catalog(providers, credentials, agents, query.find ?? ""),
   ];
 }
@@ -95,22 +95,22 @@ function catalog(providers, credentials, agents, wanted) {
       h("h3.detail", title),
       h("div.grid.tight", groups.get(title).map(card)),
     ]);
-    fill(results, found.length ? shown : empty("No such provider", "You can add any HTTP API as your own."));
+    fill(results, found.length ? shown : empty("No such vendor", "You can add any HTTP API as your own."));
   };
   const filter = h("input", {
     type: "search",
     value: wanted,
-    placeholder: "Find a provider",
-    "aria-label": "Find a provider",
+    placeholder: "Find a vendor",
+    "aria-label": "Find a vendor",
     oninput: draw,
   });
   draw();
-  return section("Connect a provider", { actions: filter }, results);
+  return section("Connect a vendor", { actions: filter }, results);
 }
 
 function secretField(provider) {
   if (provider?.auth.type !== "oauth2") {
-    const hint = provider?.auth.type === "basic" ? "As user:password, or a key alone." : undefined;
+    const hint = provider?.auth.type === "basic" ? "Type user:password, or just the key." : undefined;
     return secretText("secret", provider ? "API key" : "Secret", { hint });
   }
   const token = secretText("refresh_token", "Refresh token");
@@ -132,7 +132,7 @@ function connect(provider, agents) {
   });
   const name = text("name", "Name", {
     omit: true,
-    hint: "To tell it from another key of the same provider.",
+    hint: "The name tells this key apart from others for the same vendor.",
   });
   const docs =
     provider.docs &&
@@ -151,7 +151,7 @@ function connect(provider, agents) {
     }
   }
   formDialog(`Connect ${provider.name}`, {
-    about: [provider.note ?? "The key is encrypted, and is sent only to this provider.", " ", docs],
+    about: [provider.note ?? "The key is encrypted, and is sent only to this vendor.", " ", docs],
     fields: [
       secretField(provider),
       !provider.base_url && origin,
@@ -167,7 +167,7 @@ function connect(provider, agents) {
 function store(provider) {
   formDialog("Store a secret", {
     about:
-      "For a remote MCP server, or for a workflow that asks for one. Give an origin, a provider's name, or both.",
+      "Store a secret that a remote MCP server or a workflow needs. Give an origin, a vendor's name, or both.",
     fields: [
       text("name", "Name"),
       secretField(),
@@ -175,9 +175,9 @@ function store(provider) {
         omit: true,
         code: true,
         placeholder: "https://mcp.example.com",
-        hint: "It is sent nowhere else.",
+        hint: "The secret is sent only to this origin.",
       }),
-      text("provider", "Provider", {
+      text("provider", "Vendor", {
         omit: true,
         code: true,
         value: provider,
@@ -192,7 +192,7 @@ function store(provider) {
 
 function replace(credential, provider) {
   formDialog(`Replace ${credentialName(credential)}`, {
-    about: "Whatever uses it gets the new secret from its next request.",
+    about: "Whatever uses this credential gets the new secret from its next request.",
     fields: [secretField(provider)],
     submit: "Replace",
     send: (values) => put(`/api/credentials/${credential.id}`, values),

@@ -26,7 +26,7 @@ const STATUSES = { delivered: "Sent", dead: "Gave up", stopped: "Not sent" };
 export async function notices() {
   const [chosen, sent] = await Promise.all([get(PATH), deliveries()]);
   return [
-    header("Notices", { about: "Hear by mail or in Slack when something needs you." }),
+    header("Notices", { about: "Get a message by mail or in Slack when something needs your attention." }),
     mail(chosen),
     session.may("manager") ? [slack(chosen), balance(chosen)] : readOnly(chosen),
     section("Sent", { actions: button("Refresh", refresh, "small") }, sent),
@@ -38,10 +38,10 @@ function mail({ sends_mail, email, mail_topics }) {
   const send = (values) => changed(put(`${PATH}/mail`, values), "Saved");
   return section(
     "Your mail",
-    { about: sends_mail && `It goes to ${email}. Each member chooses their own.` },
+    { about: sends_mail && `Your mail goes to ${email}. Each member chooses which notices they get.` },
     sends_mail
       ? form({ fields, submit: "Save my choices", send })
-      : notice("warn", "This deployment sends no mail. Its operator can turn that on, with MailFrom."),
+      : notice("warn", "This deployment sends no mail. Its operator can turn mail on with the stack parameter MailFrom."),
   );
 }
 
@@ -59,13 +59,13 @@ function slack({ slack_host, slack_topics }) {
   const beside = slack_host && confirmButton("Disconnect", "Stop posting to Slack?", removal, "");
   return section(
     "Slack",
-    { about: slack_host ? `Connected, through ${slack_host}.` : "One channel, for the whole account." },
+    { about: slack_host ? `Connected, through ${slack_host}.` : "The whole account shares one channel." },
     form({ fields, submit: slack_host ? "Save" : "Connect", send, beside }),
   );
 }
 
 function balance({ low_balance_usd }) {
-  const hint = "At $0, you hear only when a call is refused for want of funds.";
+  const hint = "If this is $0, you are told only when a call is refused for lack of credit.";
   const fields = [dollars("low_balance_usd", "The balance is low below", { value: low_balance_usd, hint })];
   const send = (values) => changed(patch(PATH, values), "Saved");
   return section("Low balance", {}, form({ fields, submit: "Save the amount", send }));

@@ -21,7 +21,7 @@ const METHODS = ["*", "GET", "POST", "PUT", "PATCH", "DELETE"].map((each) => [
 
 export function addProvider() {
   formDialog("Add your own API", {
-    about: "Only your account can use it. It then appears among the providers, to connect.",
+    about: "Your API will appear among the vendors, where you can connect it. Only your account can use it.",
     fields: [
       row(
         text("name", "Name"),
@@ -33,12 +33,12 @@ export function addProvider() {
         noun: "Rule",
         makers: { "Add a rule": rule },
         ordered: true,
-        hint: "The first that matches gives a request its class. With none, GET reads, DELETE destroys, and the rest write.",
+        hint: "The first rule that matches gives a request its action class. If none matches, GET is Reads, DELETE is Destruction, and the rest are Writes.",
       }),
     ],
     submit: "Add",
     send: (values) => post("/api/providers", values),
-    done: "Provider added",
+    done: "Vendor added",
   });
 }
 
@@ -46,15 +46,15 @@ export const deleteProviderButton = ({ slug, name }) =>
   confirmButton("Delete", `Delete ${name}?`, {
     about: "Your agents can no longer reach it. Its credentials stay stored.",
     send: () => remove(`/api/providers/${slug}`),
-    done: "Provider deleted",
+    done: "Vendor deleted",
   });
 
 function authentication() {
   const kind = select("type", "The key is sent", KINDS);
   return group("auth", [
     kind,
-    onlyIf(kind, ["header", "query"], text("name", "Under the name", { code: true, placeholder: "X-Api-Key" })),
-    onlyIf(kind, ["header"], text("prefix", "After the prefix", { code: true, omit: true, untrimmed: true })),
+    onlyIf(kind, ["header", "query"], text("name", "Name of the header or parameter", { code: true, placeholder: "X-Api-Key" })),
+    onlyIf(kind, ["header"], text("prefix", "Prefix before the key", { code: true, omit: true, untrimmed: true })),
     onlyIf(kind, ["oauth2"], text("token_url", "Token URL", { code: true })),
   ]);
 }
@@ -68,7 +68,7 @@ const rule = () =>
     row(
       select(
         "class",
-        "Class",
+        "Action class",
         Object.keys(CLASSES).map((name) => [name, words(name)]),
       ),
       dollars("price_usd", "Cost", { omit: true }),

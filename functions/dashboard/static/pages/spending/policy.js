@@ -21,7 +21,7 @@ export const CLASSES = {
 };
 const MODES = {
   allow: ["active", "Allowed"],
-  approve: ["pending", "Asks you first"],
+  approve: ["pending", "Needs approval"],
   deny: ["denied", "Denied"],
 };
 const WINDOWS = ["minute", "hour", "day", "week", "month"];
@@ -34,17 +34,17 @@ export function policy(agent) {
     return limits.length ? `${limits.join(" or ")} ${per(window)}` : null;
   };
   const columns = [
-    ["Class", ([name]) => twoLines(words(name), CLASSES[name])],
-    ["Rule", ([, { mode }]) => badge(...MODES[mode])],
-    ["At most", ([, rule]) => limit(rule)],
+    ["Action class", ([name]) => twoLines(words(name), CLASSES[name])],
+    ["Policy", ([, { mode }]) => badge(...MODES[mode])],
+    ["Limit", ([, rule]) => limit(rule)],
     [
       "Actions",
       ([name]) => button("Edit", () => edit(agent, name), "small", { "aria-label": `Edit ${name}` }),
       "actions",
     ],
   ];
-  const about = "The proxy gives each request a class, whichever provider it is for.";
-  return section("What it may do", { about }, table(columns, Object.entries(agent.policy)));
+  const about = "The proxy gives each request an action class, whichever vendor it is for.";
+  return section("Policies", { about }, table(columns, Object.entries(agent.policy)));
 }
 
 function edit(agent, name) {
@@ -53,13 +53,13 @@ function edit(agent, name) {
   const rule = group(name, [
     select(
       "mode",
-      "Rule",
+      "Policy",
       Object.entries(MODES).map(([each, [, label]]) => [each, label]),
       { value: mode },
     ),
     row(
-      number("max_calls", "Most calls", { ...unlimited, value: max_calls }),
-      dollars("max_usd", "Most cost", { ...unlimited, value: max_usd }),
+      number("max_calls", "Maximum calls", { ...unlimited, value: max_calls }),
+      dollars("max_usd", "Maximum cost", { ...unlimited, value: max_usd }),
       select(
         "window",
         "Window",
@@ -69,10 +69,10 @@ function edit(agent, name) {
     ),
   ]);
   formDialog(words(name), {
-    about: `A request that ${CLASSES[name].toLowerCase()}.`,
+    about: `This policy applies to any request that ${CLASSES[name].toLowerCase()}.`,
     fields: [group("policy", [rule])],
     submit: "Save",
     send: (values) => patch(`/api/agents/${agent.id}`, values),
-    done: "Rule saved",
+    done: "Policy saved",
   });
 }

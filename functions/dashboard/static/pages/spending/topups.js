@@ -27,7 +27,7 @@ export const amountOf = (topup) => usd(micros(topup.credited_usd) ? topup.credit
 export const statusOf = (topup) =>
   twoLines(badge(...(BADGES[topup.status] ?? [topup.status])), reversalOf(topup) || topup.admin_note);
 
-export const methodOf = (topup) => (topup.method === "card" ? "By card" : "Asked of the admins");
+export const methodOf = (topup) => (topup.method === "card" ? "By card" : "By request");
 
 /** Empty if nothing was refunded or disputed. */
 export function reversalOf({ refunded_usd, disputed_usd, taken_back_usd }) {

@@ -27,11 +27,11 @@ export async function list() {
   ];
   const nothing = empty(
     "No webhooks",
-    "Add one to hear when a call ends, a cap fills or an agent asks for approval.",
+    "Add a webhook to be told when a call ends, a cap fills or an agent asks for approval.",
   );
   return [
     header("Webhooks", {
-      about: "Signed events, sent to a URL of yours and retried until it answers.",
+      about: "Toolbooth posts signed events to a URL of yours, and retries those that fail.",
       actions: button("New webhook", create, "primary"),
     }),
     await pagedTable({ path: "/api/webhooks", name: "webhooks", columns, empty: nothing }),

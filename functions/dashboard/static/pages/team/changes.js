@@ -7,21 +7,24 @@ import { pagedTable } from "../../ui/table.js";
 
 const DECISIONS = { approve: "Approved a request", deny: "Denied a request" };
 
-const deed = ({ action, values }) => DECISIONS[values.decision] ?? words(action);
+// An action is named in the API's words, such as `create_endpoint`.
+const reworded = (action) => action.replace("endpoint", "hosted_agent").replace("provider", "vendor");
+
+const deed = ({ action, values }) => DECISIONS[values.decision] ?? words(reworded(action));
 
 export const ofAccount = () =>
   page("/api/changes", "Changes", "Who changed or decided what in this account.");
 export const ofAdmins = () =>
-  page("/api/admin/changes", "Admins' changes", "What admins have done as admins.");
+  page("/api/admin/changes", "Admins' changes", "What admins have changed or decided on this deployment.");
 
 async function page(path, title, about) {
   const columns = [
     ["What", (change) => twoLines(deed(change), subject(change))],
     ["Who", ({ email, role }) => twoLines(email, words(role))],
-    ["Sent", sent],
+    ["Fields sent", sent],
     ["When", (change) => when(change.created_at), "number"],
   ];
-  const nothing = empty("No changes yet", "Each appears here as it is made. No secret ever does.");
+  const nothing = empty("No changes yet", "Each change appears here when it is made. Secrets are never recorded.");
   return [header(title, { about }), await pagedTable({ path, name: "changes", columns, empty: nothing })];
 }
 

@@ -35,7 +35,7 @@ export async function list() {
   ];
   return [
     header("Members", {
-      about: "Each has a login of their own. They share the account's agents, credit and tools.",
+      about: "Each member has their own login. Members share the account's agents, credit and tools.",
       actions: button("Invite someone", invite, "primary"),
     }),
     await pagedTable({ path: PATH, name: "members", columns }),
@@ -72,8 +72,8 @@ function actions(member) {
   const removal = confirmButton("Remove", `Remove ${email}?`, {
     about:
       status === "invited"
-        ? "Their invitation will admit nobody."
-        : "Their login and the apps that they connected end at once. Keys that they made go on working.",
+        ? "Their invitation will stop working."
+        : "Their login and the apps that they connected end at once. Keys that they made keep working.",
     send: () => remove(path),
     done: "Member removed",
   });

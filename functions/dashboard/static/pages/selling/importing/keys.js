@@ -56,7 +56,7 @@ function keyField(fieldName, { title, origin, schemes }, schemeName, credentials
   });
   const places = scheme ? [[undefined, "What the document says"], ...PLACES] : PLACES;
   const place = select("type", "Send it as", places, {
-    hint: scheme?.token_url && "By the document, the key is an access token. If it is a client, say so here.",
+    hint: scheme?.token_url && "The document expects an access token. If you have an OAuth client instead, choose that here.",
   });
   const placeName = text("name", "Name of the header or parameter", { code: true });
   const plain = secretText("plain", "Secret", { hint: "For Basic, type user:password." });

@@ -22,7 +22,7 @@ export function sourceForm(send) {
   const server = address("server", "Base URL", { omit: true, hint: "It replaces the document's server." });
   const slashes = lines("slashes", "Path variables that may hold a slash", {
     omit: true,
-    hint: "Only where the value is itself a path, such as a file's name.",
+    hint: "List a variable only if its value is itself a path, such as a file's name.",
   });
   const fields = [
     kind,
@@ -37,7 +37,7 @@ export function sourceForm(send) {
       json("fixed", "Fixed fields", {
         omit: true,
         placeholder: '{"owner": "acme"}',
-        hint: "Callers cannot set these. Null sends nothing. Replies may show a value, so use no secret.",
+        hint: "Callers cannot set these fields. A null leaves the field out. Replies may show the values, so put no secret here.",
       }),
       onlyIf(kind, DOCUMENTS, slashes),
     ),

@@ -15,7 +15,7 @@ export function termsForm(ticks, send) {
   const slugs = h("datalist", { id: newId() });
   const keeps = checkbox("keepsAudiences", "Tools that are already listed keep their audience", {
     value: true,
-    hint: "One that gets a new key, or calls another method or URL, becomes private.",
+    hint: "A tool that gets a new key, or calls another method or URL, becomes private.",
   });
 
   function exception() {
@@ -37,7 +37,7 @@ export function termsForm(ticks, send) {
       const field = `exceptions.${index}.slug`;
       if (!ticked.has(slug)) throw invalid("No ticked operation has this slug.", field);
       if (exceptions.findIndex((each) => each.slug === slug) < index)
-        throw invalid("This one has an exception already.", field);
+        throw invalid("This operation has an exception already.", field);
     });
     const prices_usd = Object.fromEntries(exceptions.map(({ slug, price }) => [slug, inDollars(price)]));
     return send({ ...rest, price_usd: inDollars(price_usd), prices_usd });
@@ -47,7 +47,7 @@ export function termsForm(ticks, send) {
     dollars("price_usd", "Price for each call", {
       unit: CREDIT,
       omit: true,
-      hint: "If blank, a listed tool keeps its price, and a new private one is free. Any other needs one.",
+      hint: "If this is blank, a listed tool keeps its price, and a new private tool is free. Any other tool needs a price.",
     }),
     repeated("exceptions", "Exceptions", {
       noun: "Exception",

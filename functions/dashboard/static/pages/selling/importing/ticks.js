@@ -90,7 +90,7 @@ function filtersFor(tools, isTicked) {
   const fields = row(
     text("search", "Find", { type: "search", omit: true, unmarked: true }),
     among("tag", "Tag", (tool) => tool.tags),
-    among("action", "Action", (tool) => tool.draft.action_class, words),
+    among("action", "Action class", (tool) => tool.draft.action_class, words),
     select("admits", "Show", [
       [(tool) => tool.state !== "same", "New or changed"],
       [isTicked, "Ticked"],
@@ -118,7 +118,7 @@ function noLongerOffered(tools) {
   return h(
     "details",
     h("summary", `No longer offered (${tools.length})`),
-    h("p.muted", "These call the same server, and stay listed until you delete them."),
+    h("p.muted", "These tools call the same server, and stay listed until you delete them."),
     growing(tools, (some) => h("ul", some.map(item))),
   );
 }
