@@ -92,10 +92,8 @@ function fields(given, workspaces, model, schema) {
     ["public", "Anyone"],
   ];
   return [
-    row(
-      text("name", "Name", { value: given.name }),
-      workspaces && select("workspace_id", "Workspace", choices(workspaces), { hint: "You cannot change it later." }),
-    ),
+    text("name", "Name", { value: given.name }),
+    workspaces && select("workspace_id", "Workspace", choices(workspaces), { hint: "You cannot change it later." }),
     text("description", "Description", { value: given.description, optional: true }),
     text("system_prompt", "System prompt", { value: given.system_prompt, rows: 6 }),
     titled("Model", ...modelFields(model)),
