@@ -10,7 +10,7 @@ from tests.support.clients import eventually, expect
 from tests.support.dashboard import Dashboard
 from tests.support.providers import Provider
 from tests.support.showcase import Showcase
-from tests.support.tools import ROOT, require
+from tests.support.tools import ROOT
 
 MARK = ' "><img src=x onerror=alert(1)><b>&amp;'
 ROUTES = re.findall(r'\[\s*"(/[^"]*)",', (ROOT / "functions/dashboard/static/routes.js").read_text())
@@ -32,6 +32,8 @@ DIALOGS = {
     "/embeds": "Edit",
     "/admin/owed": "Review",
 }
+OWN_TEXT = "#shell nav, .titles, .dialog-header, .empty, .hint, .button, label, th, dt"
+NOT_THE_MANUALS_WORDS = re.compile(r"(?<!identity )provider|agent endpoint", re.IGNORECASE)
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 360, "height": 740}
 
 GRAVE = """async (options) => (await axe.run({ ...options, resultTypes: ["violations"] })).violations
@@ -49,14 +51,6 @@ def showcase(stack, admin, aimock):
         expect(made.user.post(f"/api/agent-webhooks/runs/{made.run_id}/cancel"), 200)
         for path in (made.webhook, made.own, *made.tools):  # Other tests search the same catalog.
             expect((made.seller if path in made.tools else made.user).delete(path), 200)
-
-
-@pytest.fixture(scope="module")
-def axe():
-    script = ROOT / "tests/node_modules/axe-core/axe.min.js"
-    if not script.exists():
-        require("axe-core")
-    return script.read_text()
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +73,7 @@ def assert_sound(app):
     page.emulate_media(color_scheme="dark")
     assert page.evaluate(GRAVE, {"runOnly": ["color-contrast", "scrollable-region-focusable"]}) == []
     assert page.locator("html, dialog, .table").evaluate_all(TOO_WIDE) == []
+    assert NOT_THE_MANUALS_WORDS.findall(" ".join(page.locator(OWN_TEXT).all_text_contents())) == []
 
 
 @pytest.mark.parametrize("route", [route for route in ROUTES if route not in FOR_VISITORS])

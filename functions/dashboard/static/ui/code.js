@@ -7,7 +7,7 @@ import { toast } from "./toast.js";
 
 const SHOWN_AT_FIRST = 50_000;
 
-export function copyButton(text, what) {
+function copyButton(text, what) {
   const copy = async () => {
     try {
       await navigator.clipboard.writeText(text);
@@ -25,7 +25,7 @@ export function codeBlock(title, text) {
     fill(block, text);
     more.remove();
   };
-  const more = text.length > SHOWN_AT_FIRST && button("This is only the start. Show all", showAll, "small");
+  const more = text.length > SHOWN_AT_FIRST && button("Show all of it", showAll, "small");
   return h("figure.code", h("figcaption", h("span", title), more, copyButton(text, title)), block);
 }
 

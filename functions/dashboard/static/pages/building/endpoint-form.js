@@ -1,4 +1,4 @@
-// Making an agent endpoint, from a template or from nothing, and editing one.
+// Making a hosted agent, from a template or from nothing, and editing one.
 
 import { exact, get, patch, post } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
@@ -28,8 +28,8 @@ export async function templates() {
     );
   const blank = { name: "Start from nothing", description: "Write your own prompt." };
   return [
-    header("New agent endpoint", {
-      back: ["/endpoints", "Agent endpoints"],
+    header("New hosted agent", {
+      back: ["/endpoints", "Hosted agents"],
       about: "A template gives a prompt and a schema, which you can change.",
     }),
     h("div.grid", [blank, ...(await allTemplates())].map(card)),
@@ -39,7 +39,7 @@ export async function templates() {
 export async function create({ query }) {
   const [known, workspaces] = await Promise.all([allTemplates(), allWorkspaces()]);
   const template = byId(known, query.template);
-  const heading = header("New agent endpoint", {
+  const heading = header("New hosted agent", {
     back: ["/endpoints/templates", "Templates"],
     about: template && `From the template ${template.name}.`,
   });
@@ -48,7 +48,7 @@ export async function create({ query }) {
     return [
       heading,
       empty(
-        "It needs a workspace first",
+        "A hosted agent needs a workspace",
         "The workspace says which tools the model may use, and which agent pays.",
         make,
       ),
@@ -66,36 +66,34 @@ export async function create({ query }) {
   ];
   return [
     heading,
-    form({ fields: all, submit: "Create endpoint", send, beside: linkButton("/endpoints", "Cancel") }),
+    form({ fields: all, submit: "Create hosted agent", send, beside: linkButton("/endpoints", "Cancel") }),
   ];
 }
 
 export async function edit({ id }) {
   const [path, page] = [`/api/agent-endpoints/${id}`, `/endpoints/${id}`];
-  const [reply, workspaces] = await Promise.all([get(path), allWorkspaces()]);
+  const reply = await get(path);
   const { endpoint } = reply;
   async function send(values) {
     await patch(path, values);
     await go(page);
   }
-  const all = fields(endpoint, workspaces, endpoint, (name) => exact(reply, "endpoint", name));
+  const all = fields(endpoint, null, endpoint, (name) => exact(reply, "endpoint", name));
   return [
-    header("Edit endpoint", { back: [page, endpoint.name] }),
+    header("Edit hosted agent", { back: [page, endpoint.name] }),
     form({ fields: all, submit: "Save", send, beside: linkButton(page, "Cancel") }),
   ];
 }
 
-/** `schema` gives the JSON text of a schema by its field's name. */
+/** Only a new one has `workspaces` to choose from. `schema` gives a schema's JSON text by its field's name. */
 function fields(given, workspaces, model, schema) {
   const access = [
     ["api_key", "Callers with its key"],
     ["public", "Anyone"],
   ];
   return [
-    row(
-      text("name", "Name", { value: given.name }),
-      select("workspace_id", "Workspace", choices(workspaces), { value: given.workspace_id }),
-    ),
+    text("name", "Name", { value: given.name }),
+    workspaces && select("workspace_id", "Workspace", choices(workspaces), { hint: "You cannot change it later." }),
     text("description", "Description", { value: given.description, optional: true }),
     text("system_prompt", "System prompt", { value: given.system_prompt, rows: 6 }),
     titled("Model", ...modelFields(model)),
@@ -107,7 +105,7 @@ function fields(given, workspaces, model, schema) {
       ),
       checkbox("enable_streaming", "Stream its answers", {
         value: given.enable_streaming,
-        hint: "As server-sent events.",
+        hint: "They are sent as server-sent events.",
       }),
       checkbox("async_mode", "Run in the background", {
         value: given.async_mode,
@@ -118,18 +116,18 @@ function fields(given, workspaces, model, schema) {
         json("input_schema", "Input schema", { value: schema("input_schema"), optional: true }),
         json("output_schema", "Output schema", { value: schema("output_schema"), optional: true }),
         row(
-          number("max_tool_calls", "Most tool calls in a run", { value: given.max_tool_calls ?? 10 }),
+          number("max_tool_calls", "Maximum tool calls in a run", { value: given.max_tool_calls ?? 10 }),
           number("timeout_ms", "Timeout (ms)", { value: given.timeout_ms ?? 30_000 }),
         ),
         row(
           dollars("price_per_run_cents", "Price for each run", {
             unit: CENT,
             value: given.price_per_run_cents ?? 0,
-            hint: "Charged to the workspace's agent, on top of tokens and tools.",
+            hint: "This is charged to the workspace's agent, on top of tokens and tools.",
           }),
-          dollars("daily_limit_usd", "Most spent in a day", {
+          dollars("daily_limit_usd", "Daily limit", {
             value: given.daily_limit_usd ?? "5.00",
-            hint: "While anyone can call it.",
+            hint: "This applies only while anyone can call it.",
           }),
         ),
         text("slug", "Slug", {

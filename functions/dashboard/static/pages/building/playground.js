@@ -1,4 +1,4 @@
-// Running an agent endpoint, and watching it work.
+// Running a hosted agent, and watching it work.
 
 import { events, exact } from "../../lib/api.js";
 import { count, duration } from "../../lib/format.js";
@@ -8,7 +8,7 @@ import { valueBlock } from "../../ui/code.js";
 import { fill, h } from "../../ui/dom.js";
 import { text } from "../../ui/fields.js";
 import { form } from "../../ui/form.js";
-import { badge, notice } from "../../ui/page.js";
+import { badge, notice, warningsOf } from "../../ui/page.js";
 
 export function playground(path, afterRun) {
   const log = h("div.stack", { role: "log", "aria-label": "The run" });
@@ -19,7 +19,7 @@ export function playground(path, afterRun) {
     try {
       for await (last of events(path, values)) show[last.type]?.(last);
       if (!["done", "error"].includes(last?.type))
-        show.error({ error: "The stream broke off. The run goes on: see its line below." });
+        show.error({ error: "The connection was lost, but the run goes on. Look for it under Runs." });
     } finally {
       log.querySelector(".thinking")?.remove();
     }
@@ -27,8 +27,6 @@ export function playground(path, afterRun) {
   }
   return [form({ fields: [text("input", "Input", { rows: 4 })], submit: "Run", send }), log];
 }
-
-export const warningsOf = ({ warnings = [] }) => warnings.map((words) => notice("warn", words));
 
 /** For each type of event, a function that adds it to the log. */
 function narrator(log) {

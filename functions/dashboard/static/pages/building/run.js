@@ -8,9 +8,8 @@ import { link, linkButton } from "../../ui/buttons.js";
 import { codeBlock, valueBlock } from "../../ui/code.js";
 import { confirmButton } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
-import { badge, empty, facts, header, notice, section, total, when } from "../../ui/page.js";
+import { badge, empty, facts, header, notice, section, total, warningsOf, when } from "../../ui/page.js";
 import { allAgents, linkTo } from "../owned.js";
-import { warningsOf } from "./playground.js";
 import { stepTitle } from "./workflows.js";
 
 const progressOf = ({ run, steps }) =>
@@ -28,7 +27,7 @@ export async function run({ id, runId, signal }) {
       refresh,
     );
   const cancellation = {
-    about: "It starts nothing more. A call that is under way is still paid for.",
+    about: "No more steps will start. A call that is under way is still paid for.",
     send: () => post(`${reportPath}/cancel`),
     done: "Run cancelled",
   };
@@ -73,7 +72,7 @@ function stepCard(step, output) {
     ),
     warningsOf(step),
     cameToNothing(step),
-    asking && notice("warn", "It is waiting for your answer.", linkButton("/approvals", "Review", "small")),
+    asking && notice("warn", "This step is waiting for your answer.", linkButton("/approvals", "Review", "small")),
     step.type !== "approval" && output !== "null" && valueBlock("Output", output),
   );
 }

@@ -3,9 +3,8 @@
 import { count } from "../../lib/format.js";
 import { h } from "../../ui/dom.js";
 import { checkbox, lines, select } from "../../ui/fields.js";
-import { group } from "../../ui/groups.js";
+import { group, onlyIf } from "../../ui/groups.js";
 import { notice } from "../../ui/page.js";
-import { onlyIf } from "./only-if.js";
 
 const AUDIENCES = [
   ["private", "Only my own agents"],
@@ -22,7 +21,7 @@ export const audienceOf = ({ visibility }) =>
 export function audienceField(label, { value, hasKey }) {
   const isList = Array.isArray(value);
   const who = select("who", label, AUDIENCES, { value: isList ? "named" : value });
-  const hint = "With spaces or commas between. Their calls use any key that you have given the tool.";
+  const hint = "Separate them with spaces or commas. Their calls use any key that you have given the tool.";
   const names = lines("names", "Usernames", { value: isList ? value : [], hint });
   const parts = group("visibility", [
     who,

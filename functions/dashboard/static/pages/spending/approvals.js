@@ -1,14 +1,14 @@
 // The inbox of what agents have asked for. It updates by itself, and no button ever moves: a card keeps its
 // place and its size once it is answered, and a new one goes at the end of the page.
 
-import { every, exact, get, post } from "../../lib/api.js";
+import { every, exact, get, pause, post } from "../../lib/api.js";
 import { count, fromNow } from "../../lib/format.js";
 import { micros, usd } from "../../lib/money.js";
 import { refreshShell, withQuery } from "../../lib/navigation.js";
 import { button, explained, link, whileBusy } from "../../ui/buttons.js";
 import { jsonBlock } from "../../ui/code.js";
 import { fill, h } from "../../ui/dom.js";
-import { badge, empty, header, linkTabs, notice, when } from "../../ui/page.js";
+import { badge, empty, header, linkTabs, notice, warningsOf, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
 import { allAgents, byId } from "../owned.js";
 
@@ -22,7 +22,7 @@ const KINDS = {
   call: {
     asks: ({ tool, price_usd }) => `to call ${tool} for ${usd(price_usd)}`,
     shows: (_, inputText) => jsonBlock("Input", inputText),
-    yes: "A yes lets this exact call through once, when the agent makes it again.",
+    yes: "Approving lets this exact call through once, when the agent makes it again.",
   },
   proxy: {
     asks: ({ tool, price_usd }) =>
@@ -33,20 +33,20 @@ const KINDS = {
       new TextEncoder().encode(body).length < body_bytes &&
         notice("warn", `This is only the start of ${count(body_bytes, "byte")}.`),
     ],
-    yes: "A yes lets this exact request through once, when the agent sends it again.",
+    yes: "Approving lets this exact request through once, when the agent sends it again.",
   },
   workflow: {
     asks: ({ tool }) => `to add the workflow “${named(tool)}” to its budget`,
     shows: ({ workflow_id, description }) =>
       h("p.prose", description, description && " ", link(`/workflows/${workflow_id}`, "See its steps")),
-    yes: "A yes lets every agent on that budget run it from now on.",
+    yes: "Approving lets every agent on that budget run the workflow from now on.",
   },
   credential: {
     asks: ({ tool }) => `for a credential that the workflow “${named(tool)}” needs`,
     shows: ({ provider }) =>
       h(
         "p",
-        "It cannot run until you ",
+        "The workflow cannot run until you ",
         link(withQuery("/credentials", { find: provider }), `store a credential for ${provider}`),
         ".",
       ),
@@ -59,7 +59,7 @@ const KINDS = {
       h("p.prose.quote", message),
       h("p.detail", "At the step ", h("code", step)),
     ],
-    yes: "A yes lets the run go on. A no ends it.",
+    yes: "Approving lets the run go on. Denying ends it.",
   },
 };
 
@@ -67,7 +67,6 @@ const named = (ref) => ref.slice(ref.indexOf(":") + 1);
 const kindOf = ({ kind, tool }) => KINDS[kind === "call" && tool.startsWith("proxy:") ? "proxy" : kind];
 const nameOf = (agents, approval) => byId(agents, approval.agent_id)?.name ?? "An agent";
 const statusOf = ({ status }) => badge(status, status === "used" ? "Approved and used" : undefined);
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 function top(path) {
   return [
@@ -82,7 +81,7 @@ export async function inbox({ signal }) {
   const summary = h("p.muted.one-line", { role: "status" });
   const nothing = empty(
     "No requests",
-    "One appears here when a budget, an agent's rules or a workflow says to ask you first.",
+    "A request appears here when a budget, an agent's policy or a workflow needs your approval.",
   );
   const open = () => [...cards.values()].filter((each) => each.isOpen());
   let unshown = 0;
@@ -166,7 +165,7 @@ async function card(id, agents, onAnswered) {
     ),
     approval.price_note && h("p.detail", approval.price_note),
     kind.shows(approval.input, exact(whole, "approval", "input")),
-    approval.warnings.map((words) => notice("warn", words)),
+    warningsOf(approval),
     answer,
   );
 

@@ -4,21 +4,22 @@ import { cents, micros } from "../../lib/money.js";
 import { button, link, linkButton } from "../../ui/buttons.js";
 import { h } from "../../ui/dom.js";
 import { badge, section } from "../../ui/page.js";
+import { byId } from "../owned.js";
 import { addCreditButton } from "./add-credit.js";
 import { connectWithNewKey } from "./connect-agent.js";
 
 const ELSEWHERE = [
   ["/tools", "Call a tool"],
-  ["/credentials", "Connect a provider"],
+  ["/credentials", "Connect a vendor"],
   ["/listings/new/tool", "Sell a tool"],
-  ["/endpoints/templates", "Host an agent"],
+  ["/endpoints/templates", "Make a hosted agent"],
   ["/workflows/new", "Build a workflow"],
 ];
 
 /** `me` is the reply of /api/me. The agents and the budgets are oldest first. */
 export function checklist(me, agents, budgets) {
   const agent = agents.find((each) => each.status === "active");
-  const budget = budgets.find((each) => each.id === agent?.budget_id);
+  const budget = byId(budgets, agent?.budget_id);
   const steps = [
     {
       title: "Add credit",
@@ -29,11 +30,11 @@ export function checklist(me, agents, budgets) {
     {
       title: "Set a cap",
       words: "Say how much an agent may spend in a day, and when it must ask you first.",
-      done: Object.values(budget?.caps_usd ?? {}).some(Boolean) && `The budget “${budget.name}” has one.`,
+      done: Object.values(budget?.caps_usd ?? {}).some(Boolean) && `The budget “${budget.name}” has a cap.`,
       action: (kind) => linkButton("/budgets", "Set a cap", kind),
     },
     {
-      title: "Connect an agent",
+      title: "Connect a client",
       words: "Paste a few lines into your editor or framework, and see its first call arrive.",
       action: (kind) =>
         agent ? button("Connect", () => connectWithNewKey(agent), kind) : linkButton("/agents", "See agents", kind),

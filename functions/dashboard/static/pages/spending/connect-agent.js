@@ -1,7 +1,7 @@
 // Connecting an agent: a new key, ready lines for each client, and its first call as it arrives.
 
 import { CLIENTS } from "../../clients.js"; // get_page.py writes this, from the core's clients.toml.
-import { get, post } from "../../lib/api.js";
+import { get, pause, post } from "../../lib/api.js";
 import { micros, usd } from "../../lib/money.js";
 import { BASE, refresh } from "../../lib/navigation.js";
 import { codeBlock } from "../../ui/code.js";
@@ -16,8 +16,8 @@ const WAITING = "Waiting for its first call…";
 /** A key cannot be shown twice, so the lines always come with a new one. */
 export function connectWithNewKey(agent) {
   formDialog(`Connect ${agent.name}`, {
-    about: "It gets a new key, with ready lines for your editor or framework.",
-    fields: [text("name", "Name", { hint: "Of the key. Say where it will be used, such as “laptop”." })],
+    about: "The agent gets a new key, and you get the configuration to paste into your editor or framework.",
+    fields: [text("name", "Name", { hint: "Name the key after where it will be used, such as “laptop”." })],
     submit: "Create key",
     send: (values) => post(`/api/agents/${agent.id}/keys`, values),
     then({ key, api_key }) {
@@ -41,7 +41,7 @@ export function showConnection(title, agentId, key, since = "") {
 /** For as long as the dialog is open, or until a call has worked. */
 async function watch(status, agentId, since) {
   for (let tone, words, waitMs = FIRST_WAIT_MS; tone !== "good"; waitMs = Math.min(waitMs + 100, LONGEST_WAIT_MS)) {
-    await new Promise((resolve) => setTimeout(resolve, waitMs));
+    await pause(waitMs);
     if (!status.isConnected) return;
     if (document.hidden) continue;
     try {

@@ -4,7 +4,7 @@ import { post, remove } from "../../lib/api.js";
 import { words } from "../../lib/format.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
 import { dollars, select, text } from "../../ui/fields.js";
-import { group, repeated, row } from "../../ui/groups.js";
+import { group, onlyIf, repeated, row } from "../../ui/groups.js";
 import { CLASSES } from "./policy.js";
 
 const KINDS = [
@@ -21,7 +21,7 @@ const METHODS = ["*", "GET", "POST", "PUT", "PATCH", "DELETE"].map((each) => [
 
 export function addProvider() {
   formDialog("Add your own API", {
-    about: "Only your account can use it. It then appears among the providers, to connect.",
+    about: "Your API will appear among the vendors, where you can connect it. Only your account can use it.",
     fields: [
       row(
         text("name", "Name"),
@@ -33,12 +33,12 @@ export function addProvider() {
         noun: "Rule",
         makers: { "Add a rule": rule },
         ordered: true,
-        hint: "The first that matches gives a request its class. With none, GET reads, DELETE destroys, and the rest write.",
+        hint: "The first rule that matches gives a request its action class. If none matches, GET is Reads, DELETE is Destruction, and the rest are Writes.",
       }),
     ],
     submit: "Add",
     send: (values) => post("/api/providers", values),
-    done: "Provider added",
+    done: "Vendor added",
   });
 }
 
@@ -46,25 +46,17 @@ export const deleteProviderButton = ({ slug, name }) =>
   confirmButton("Delete", `Delete ${name}?`, {
     about: "Your agents can no longer reach it. Its credentials stay stored.",
     send: () => remove(`/api/providers/${slug}`),
-    done: "Provider deleted",
+    done: "Vendor deleted",
   });
 
-/** Only the fields of the chosen kind are shown, and sent. */
 function authentication() {
   const kind = select("type", "The key is sent", KINDS);
-  const needs = new Map([
-    [text("name", "Under the name", { code: true, placeholder: "X-Api-Key" }), ["header", "query"]],
-    [text("prefix", "After the prefix", { code: true, omit: true, untrimmed: true }), ["header"]],
-    [text("token_url", "Token URL", { code: true }), ["oauth2"]],
+  return group("auth", [
+    kind,
+    onlyIf(kind, ["header", "query"], text("name", "Name of the header or parameter", { code: true, placeholder: "X-Api-Key" })),
+    onlyIf(kind, ["header"], text("prefix", "Prefix before the key", { code: true, omit: true, untrimmed: true })),
+    onlyIf(kind, ["oauth2"], text("token_url", "Token URL", { code: true })),
   ]);
-  const show = () => needs.forEach((kinds, field) => (field.node.hidden = !kinds.includes(kind.read())));
-  kind.control.addEventListener("change", show);
-  show();
-  const whenShown = (field) => ({
-    ...field,
-    read: (problems) => (field.node.hidden ? undefined : field.read(problems)),
-  });
-  return group("auth", [kind, ...[...needs.keys()].map(whenShown)]);
 }
 
 const rule = () =>
@@ -76,7 +68,7 @@ const rule = () =>
     row(
       select(
         "class",
-        "Class",
+        "Action class",
         Object.keys(CLASSES).map((name) => [name, words(name)]),
       ),
       dollars("price_usd", "Cost", { omit: true }),

@@ -1,6 +1,6 @@
 // The fourth step of an import: one price, its exceptions, and who can see the tools.
 
-import { Refusal } from "../../../lib/api.js";
+import { invalid } from "../../../lib/api.js";
 import { CREDIT, decimal, fromCredits } from "../../../lib/money.js";
 import { fill, h, newId } from "../../../ui/dom.js";
 import { checkbox, dollars, text } from "../../../ui/fields.js";
@@ -15,7 +15,7 @@ export function termsForm(ticks, send) {
   const slugs = h("datalist", { id: newId() });
   const keeps = checkbox("keepsAudiences", "Tools that are already listed keep their audience", {
     value: true,
-    hint: "One that gets a new key, or calls another method or URL, becomes private.",
+    hint: "A tool that gets a new key, or calls another method or URL, becomes private.",
   });
 
   function exception() {
@@ -32,12 +32,12 @@ export function termsForm(ticks, send) {
 
   function decide({ price_usd, exceptions, ...rest }) {
     const ticked = new Set(ticks.ticked().map((tool) => tool.slug));
-    if (!ticked.size) throw new Refusal(400, { error: "Tick at least one operation." });
+    if (!ticked.size) throw invalid("Tick at least one operation.");
     exceptions.forEach(({ slug }, index) => {
       const field = `exceptions.${index}.slug`;
-      if (!ticked.has(slug)) throw new Refusal(400, { field, error: "No ticked operation has this slug." });
+      if (!ticked.has(slug)) throw invalid("No ticked operation has this slug.", field);
       if (exceptions.findIndex((each) => each.slug === slug) < index)
-        throw new Refusal(400, { field, error: "This one has an exception already." });
+        throw invalid("This operation has an exception already.", field);
     });
     const prices_usd = Object.fromEntries(exceptions.map(({ slug, price }) => [slug, inDollars(price)]));
     return send({ ...rest, price_usd: inDollars(price_usd), prices_usd });
@@ -47,7 +47,7 @@ export function termsForm(ticks, send) {
     dollars("price_usd", "Price for each call", {
       unit: CREDIT,
       omit: true,
-      hint: "If blank, a listed tool keeps its price, and a new private one is free. Any other needs one.",
+      hint: "If this is blank, a listed tool keeps its price, and a new private tool is free. Any other tool needs a price.",
     }),
     repeated("exceptions", "Exceptions", {
       noun: "Exception",

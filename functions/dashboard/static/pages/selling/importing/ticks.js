@@ -1,6 +1,6 @@
 // The third step of an import: filtering and ticking its operations.
 
-import { count, words } from "../../../lib/format.js";
+import { count, grouped, words } from "../../../lib/format.js";
 import { button, link } from "../../../ui/buttons.js";
 import { fill, h } from "../../../ui/dom.js";
 import { checkbox, select, text } from "../../../ui/fields.js";
@@ -50,7 +50,7 @@ export function tickList(onChange) {
   }
 
   function summarize() {
-    const [matching, chosen] = [filters.apply(), ticked()].map(({ length }) => length.toLocaleString("en"));
+    const [matching, chosen] = [filters.apply(), ticked()].map(({ length }) => grouped(length));
     fill(summary, `Showing ${matching} of ${count(tools.length, "operation")}. ${chosen} ticked.`);
   }
 
@@ -90,7 +90,7 @@ function filtersFor(tools, isTicked) {
   const fields = row(
     text("search", "Find", { type: "search", omit: true, unmarked: true }),
     among("tag", "Tag", (tool) => tool.tags),
-    among("action", "Action", (tool) => tool.draft.action_class, words),
+    among("action", "Action class", (tool) => tool.draft.action_class, words),
     select("admits", "Show", [
       [(tool) => tool.state !== "same", "New or changed"],
       [isTicked, "Ticked"],
@@ -118,7 +118,7 @@ function noLongerOffered(tools) {
   return h(
     "details",
     h("summary", `No longer offered (${tools.length})`),
-    h("p.muted", "These call the same server, and stay listed until you delete them."),
+    h("p.muted", "These tools call the same server, and stay listed until you delete them."),
     growing(tools, (some) => h("ul", some.map(item))),
   );
 }
