@@ -132,8 +132,8 @@ def along(reference: str, root: Any) -> list[Any]:
     values = [root]
     try:
         for step in steps:
-            is_list = isinstance(values[-1], list)
-            values.append(values[-1][int(step) if is_list else step.replace("~1", "/").replace("~0", "~")])
+            is_index = isinstance(values[-1], list) and step.isdecimal()
+            values.append(values[-1][int(step) if is_index else step.replace("~1", "/").replace("~0", "~")])
     except (TypeError, ValueError):
         raise LookupError(reference) from None
     return values

@@ -8,11 +8,10 @@ from toolbooth.budgets import budgets
 from toolbooth.errors import Conflict, Forbidden, NotFound
 from toolbooth.money import format_usd
 from toolbooth.paging import Page, Position
-from toolbooth.settings import settings
 from toolbooth.storage import table, writes
 from toolbooth.storage.indexes import CROSS, LIST
 from toolbooth.storage.payloads import Payload
-from toolbooth.storage.records import Filing, Key, Record, Value, discard_after, due
+from toolbooth.storage.records import Filing, Key, Record, Value, discard_after, due, retained
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.webhooks import outbox
 from toolbooth.webhooks.subscriptions import Event, Subscriptions, Topic
@@ -70,7 +69,7 @@ class Approval(Subject, Record):
         lists = LIST.file(name, self.id) | CROSS.file(f"{name}#{self.status}", self.id)
         if self.status in ("pending", "approved"):
             return lists | due(self.key, self.expires_ms)
-        return lists | discard_after(self.expires_ms + settings().job_retention_days * clock.DAY)
+        return lists | retained(self.expires_ms)
 
     @property
     def in_force(self) -> bool:

@@ -2,14 +2,13 @@
 
 from contextlib import suppress
 
-from toolbooth import clock, ids
+from toolbooth import ids
 from toolbooth.embeds.embeds import Embed
 from toolbooth.errors import NotFound
 from toolbooth.paging import Page, Position
-from toolbooth.settings import settings
 from toolbooth.storage import aws, table, writes
 from toolbooth.storage.indexes import LIST
-from toolbooth.storage.records import Filing, Key, Record, discard_after
+from toolbooth.storage.records import Filing, Key, Record, retained
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.workflows import reports, runs
 from toolbooth.workflows.runs import Run
@@ -160,7 +159,7 @@ def _cut(text: str | None) -> str | None:
 
 
 def _retained(exchange_id: str) -> Filing:
-    return discard_after(ids.made_ms(exchange_id) + settings().job_retention_days * clock.DAY)
+    return retained(ids.made_ms(exchange_id))
 
 
 def _key(embed_id: str, conversation_id: str) -> Key:

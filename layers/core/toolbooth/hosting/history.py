@@ -11,9 +11,8 @@ from toolbooth.errors import NotFound
 from toolbooth.hosting.endpoints import Endpoint
 from toolbooth.hosting.progress import Called, Progress
 from toolbooth.paging import Page, Position
-from toolbooth.settings import settings
 from toolbooth.storage import table, writes
-from toolbooth.storage.records import Filing, Key, Record, discard_after, due
+from toolbooth.storage.records import Filing, Key, Record, due, retained
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.webhooks import outbox, subscriptions
 from toolbooth.webhooks.subscriptions import Event
@@ -53,7 +52,7 @@ class EndpointRun(Record):
     def filing(self) -> Filing:
         if self.finished_ms is None:
             return due(self.key, self.overdue_ms)
-        return discard_after(self.finished_ms + settings().job_retention_days * clock.DAY)
+        return retained(self.finished_ms)
 
 
 def begin(

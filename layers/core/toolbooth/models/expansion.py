@@ -5,7 +5,6 @@ The tree guides a model and checks nothing, so where something must go, the tree
 
 from decimal import Decimal
 from typing import Any
-from urllib.parse import unquote
 
 from toolbooth import jsontext
 
@@ -139,17 +138,10 @@ class Expansion:
 
 def target(root: Any, reference: Any) -> Any:
     """Only a pointer into this schema is followed. Nothing is ever fetched."""
-    if not isinstance(reference, str) or not (reference == "#" or reference.startswith("#/")):
+    try:
+        return jsontext.along(reference, root)[-1] if isinstance(reference, str) else None
+    except LookupError:
         return None
-    node = root
-    for step in unquote(reference).split("/")[1:]:
-        if isinstance(node, list) and step.isdecimal() and len(step) < 9 and int(step) < len(node):
-            node = node[int(step)]
-        elif isinstance(node, dict):
-            node = node.get(step.replace("~1", "/").replace("~0", "~"))
-        else:
-            return None
-    return node
 
 
 def merged(first: Schema, second: Schema) -> Schema:

@@ -6,7 +6,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from toolbooth import clock
 from toolbooth.errors import Unavailable
+from toolbooth.settings import settings
 
 FORMAT_VERSION = 2
 """The newest format that this code reads."""
@@ -100,6 +102,11 @@ def shard_of(key: Key) -> int:
 def discard_after(instant_ms: int) -> Filing:
     """Let DynamoDB delete an item. It may do so days late, so nothing may depend on it."""
     return {"ttl": instant_ms // 1000}
+
+
+def retained(since_ms: int) -> Filing:
+    """Keep an item for as long as the deployment keeps jobs."""
+    return discard_after(since_ms + settings().job_retention_days * clock.DAY)
 
 
 def shard(text: str, count: int) -> int:

@@ -5,11 +5,10 @@ from typing import Any, Literal
 from toolbooth import clock, ids, jsontext
 from toolbooth.errors import NotFound
 from toolbooth.paging import Page, Position
-from toolbooth.settings import settings
 from toolbooth.storage import table, writes
 from toolbooth.storage.indexes import LIST
 from toolbooth.storage.payloads import Payload
-from toolbooth.storage.records import Filing, Key, Record, Value, discard_after, due
+from toolbooth.storage.records import Filing, Key, Record, Value, due, retained
 from toolbooth.vault.held import Slot
 
 LOST_AFTER_MS = clock.MINUTE
@@ -66,7 +65,7 @@ class Delivery(Record):
         listed = LIST.file(f"DELIVERIES#{self.webhook_id}", self.id) if self.webhook_id else {}
         if self.status == "pending":
             return listed | due(self.key, self.lost_ms)
-        return listed | discard_after(self.next_attempt_ms + settings().job_retention_days * clock.DAY)
+        return listed | retained(self.next_attempt_ms)
 
     @property
     def format(self) -> int:

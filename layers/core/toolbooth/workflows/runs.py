@@ -11,7 +11,7 @@ from toolbooth.settings import settings
 from toolbooth.storage import executions, table, writes
 from toolbooth.storage.indexes import LIST
 from toolbooth.storage.payloads import Payload
-from toolbooth.storage.records import Filing, Key, Record, discard_after, due
+from toolbooth.storage.records import Filing, Key, Record, due, retained
 from toolbooth.storage.writes import Write
 from toolbooth.telemetry import logger
 from toolbooth.vault.held import Slot
@@ -76,7 +76,7 @@ class Run(Record):
     def filing(self) -> Filing:
         listed = {} if self.endpoint_run else LIST.file(f"RUNS#{self.workflow_id}", self.id)
         return listed | (
-            due(self.key, self.overdue_ms) if self.completed_ms is None else _retained(self.completed_ms)
+            due(self.key, self.overdue_ms) if self.completed_ms is None else retained(self.completed_ms)
         )
 
     @property
@@ -123,7 +123,7 @@ class StepState(Record):
 
     @property
     def filing(self) -> Filing:
-        return _retained(self.started_ms + 30 * clock.DAY)
+        return retained(self.started_ms + 30 * clock.DAY)
 
     @property
     def run_warnings(self) -> list[str]:
@@ -186,7 +186,3 @@ def execute(run: Run) -> None:
         )
     except Exception:  # The run stands, so whoever triggered it must still learn of it.
         logger.exception("The execution did not start, so it is left to the sweeper", run_id=run.id)
-
-
-def _retained(since_ms: int) -> Filing:
-    return discard_after(since_ms + settings().job_retention_days * clock.DAY)

@@ -10,10 +10,9 @@ from toolbooth.budgets import approvals
 from toolbooth.budgets.policies import Allowance
 from toolbooth.errors import Forbidden
 from toolbooth.outbound import addresses
-from toolbooth.settings import settings
 from toolbooth.storage import table, writes
 from toolbooth.storage.payloads import Payload
-from toolbooth.storage.records import Filing, Key, Record, discard_after
+from toolbooth.storage.records import Filing, Key, Record, retained
 from toolbooth.storage.writes import Stale, Write
 from toolbooth.vault import credentials
 from toolbooth.workflows import runs
@@ -49,7 +48,7 @@ class Claim(Record):
 
     @property
     def filing(self) -> Filing:
-        return discard_after(ids.made_ms(self.run_id) + settings().job_retention_days * clock.DAY)
+        return retained(ids.made_ms(self.run_id))
 
     def replacing(self, lapsed: "Claim | None") -> Write:
         """A claim can outlast its run, and then stands for nothing."""
