@@ -11,7 +11,9 @@ from toolbooth.web.wire import Body
 class SignOnAnswer(Body):
     ticket: str = Field(max_length=256)
     state: str = Field(max_length=256)
-    authorization_code: str = Field(min_length=1, max_length=8192, description="The provider's `code`.")
+    authorization_code: str = Field(
+        min_length=1, max_length=8192, description="The identity provider's `code`."
+    )
     code: Code | None = None
 
 

@@ -8,5 +8,5 @@ from toolbooth.web.wire import Paging
 
 @endpoint(auth=admin)
 def handler(_: Account, query: Paging) -> Issues:
-    """The reports that matched no tool, and so reach no provider."""
+    """The reports that matched no tool, and so reach no seller."""
     return Issues.of(reports.page(None, None, query.position))

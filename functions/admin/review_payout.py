@@ -35,7 +35,7 @@ class Review(View):
 
 @endpoint(auth=admin)
 def handler(_: Account, payout_id: str) -> Review:
-    """A payout, with who the provider's earnings came from and where each of them got their credit."""
+    """A payout, with who the seller's earnings came from and where each of them got their credit."""
     payout = payouts.get(payout_id)
     return Review(
         payout=ReviewedPayout.among(payout, flags.raised()),

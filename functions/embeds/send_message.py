@@ -33,7 +33,7 @@ def visitor_token(request: Request) -> Visitor:
 
 @endpoint(auth=visitor_token, max_body_bytes=MEGABYTE, replies={200: "text/event-stream"})
 def handler(visitor: Visitor, request: Request, body: Said) -> Response:
-    """Answer a visitor, in the events of an agent endpoint."""
+    """Answer a visitor, in the events of a hosted agent."""
     chat = Chat(visitor, request.base_url)
     chat.admit(request.source_address)
     if body.message:

@@ -7,5 +7,5 @@ from toolbooth.web.endpoint import endpoint
 
 @endpoint(auth=login)
 def handler(account: Account, endpoint_id: str) -> EndpointReply:
-    """One agent endpoint."""
+    """One hosted agent."""
     return EndpointReply(endpoint=EndpointView.of(endpoints.get(account.id, endpoint_id)))

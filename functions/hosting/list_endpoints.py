@@ -12,6 +12,6 @@ class Endpoints(Paged):
 
 @endpoint(auth=login)
 def handler(account: Account, query: Paging) -> Endpoints:
-    """The account's agent endpoints, newest first."""
+    """The account's hosted agents, newest first."""
     page = endpoints.page(account.id, query.position)
     return Endpoints(endpoints=map(EndpointView.of, page.items), next_cursor=page.next_cursor)

@@ -32,7 +32,7 @@ def callback_token(request: Request) -> Job:
 
 @endpoint(auth=callback_token, max_body_bytes=MAX_OUTPUT_BYTES)
 def handler(job: Job, body: Callback) -> Acknowledged:
-    """Take a provider's result for a job that it accepted."""
+    """Take a seller's result for a job that it accepted."""
     if body.status == "failed":
         error = body.error or "The tool failed, and gave no reason."
         job = callbacks.fail(job, jsontext.as_text(error))

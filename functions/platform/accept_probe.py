@@ -10,6 +10,6 @@ class ProbeAccepted(View):
 def handler() -> ProbeAccepted:
     """Accept anything, and do nothing with it.
 
-    `toolbooth doctor` uses it as a provider that never calls back, and as a receiver of deliveries.
+    `toolbooth doctor` uses it as a tool that never calls back, and as a receiver of deliveries.
     """
     return ProbeAccepted()

@@ -7,7 +7,7 @@ class PublicKey(View):
     success: bool = True
     public_key: str
     algorithm: str = vendor_tokens.ALGORITHM
-    message: str = "This key verifies the tokens that providers receive from this deployment."
+    message: str = "This key verifies the tokens that sellers receive from this deployment."
 
 
 @endpoint(auth=None)

@@ -39,7 +39,7 @@ class RecordedReply(Success):
 
 @endpoint(auth=agent_key, errors=dialects.products)
 def handler(caller: Caller, body: NewIssue, headers: InstanceHeaders) -> RecordedReply:
-    """Tell a tool's provider what went wrong. A report that matches no tool is kept all the same."""
+    """Tell a tool's seller what went wrong. A report that matches no tool is kept all the same."""
     listing, lookup = _look_up(body.product_id, caller.account.id)
     instance_id = headers.instance(caller).id
     report = reports.file(

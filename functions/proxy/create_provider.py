@@ -56,7 +56,7 @@ class NewProvider(Body):
     base_url: str
     auth: AuthForm
     rules: list[RuleForm] = Field([], max_length=200)
-    pricing: Name | None = Field(None, description="A provider's id in genai-prices, for its metered rules.")
+    pricing: Name | None = Field(None, description="A vendor's id in genai-prices, for its metered rules.")
     rewrite_links: bool = Field(False, description="Makes the links in its JSON lead back through the proxy.")
 
 

@@ -8,6 +8,6 @@ from toolbooth.web.wire import Deleted
 
 @endpoint(auth=login)
 def handler(account: Account, agent_id: str, provider: str) -> Deleted:
-    """Disconnect an agent from a provider."""
+    """Disconnect an agent from a vendor."""
     bindings.delete(agents.get(account.id, agent_id), provider)
     return Deleted()

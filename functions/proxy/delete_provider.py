@@ -7,6 +7,6 @@ from toolbooth.web.wire import Deleted
 
 @endpoint(auth=login)
 def handler(account: Account, provider: str) -> Deleted:
-    """Delete a provider of your own. Its bindings work again if it is made again at the same origin."""
+    """Delete a vendor of your own. Its bindings work again if it is made again at the same origin."""
     upstreams.delete(account.id, provider)
     return Deleted()

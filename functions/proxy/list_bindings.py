@@ -13,6 +13,6 @@ class Bindings(Paged):
 
 @endpoint(auth=login)
 def handler(account: Account, agent_id: str, query: Paging) -> Bindings:
-    """The providers that an agent is connected to."""
+    """The vendors that an agent is connected to."""
     page = bindings.page(agents.get(account.id, agent_id), query.position)
     return Bindings(bindings=map(BindingView.of, page.items), next_cursor=page.next_cursor)

@@ -12,7 +12,7 @@ class Providers(Paged):
 
 @endpoint(auth=login)
 def handler(account: Account, query: Paging) -> Providers:
-    """The whole catalog, on the first page, and then the account's own providers."""
+    """The whole catalog, on the first page, and then the account's own vendors."""
     own = upstreams.page(account.id, query.position)
     catalog = [] if query.cursor else upstreams.catalog()
     return Providers(providers=map(ProviderView.of, [*catalog, *own.items]), next_cursor=own.next_cursor)

@@ -28,7 +28,7 @@ class BindingReply(View):
 
 @endpoint(auth=login)
 def handler(account: Account, agent_id: str, provider: str, body: BindingForm) -> BindingReply:
-    """Let an agent use a provider with one of your credentials, or stop it."""
+    """Let an agent use a vendor with one of your credentials, or stop it."""
     return BindingReply(
         binding=BindingView.of(bindings.put(agents.get(account.id, agent_id), provider, body.given()))
     )

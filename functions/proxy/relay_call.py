@@ -17,6 +17,6 @@ from toolbooth.web.response import Response
     replies={200: "*/*", "default": "*/*"},
 )
 def handler(visit: tuple[Visitor, Inbound], request: Request) -> Response:
-    """Call a provider's API at this path, with the owner's key in place of the agent's key or token."""
+    """Call a vendor's API at this path, with the owner's key in place of the agent's key or token."""
     answer = relay.call(*visit, request.id, request.base_url)
     return Response(answer.status, answer.body, {**answer.headers, "X-AgentRoot-Request-ID": request.id})

@@ -59,7 +59,7 @@ def create(owner: Account, slug: str, terms: Changes, *, dry_run: bool = False) 
 
 def change(listing: Listing, changes: Changes, *, dry_run: bool = False) -> Listing:
     changed = listing.but(**_stored(changes))
-    if changed.rest or changed.mcp_tool:  # Only a provider's requests are signed.
+    if changed.rest or changed.mcp_tool:  # Requests to a REST API or an MCP server are not signed.
         changed = changed.but(sealed_secret=None)
     keeps_secret = changed.sealed_secret and "endpoint_secret" not in changes
     if keeps_secret and changed.secret_binding != listing.secret_binding:
@@ -156,7 +156,8 @@ def _with_its_executor(listing: Listing, changes: Changes) -> Listing:
         return listing
     if changes.get("endpoint_secret"):
         raise Invalid(
-            "Only a provider's requests are signed. Name a credential, in auth.", field="endpoint_secret"
+            "Requests to a REST API or an MCP server are not signed. Name a credential, in auth.",
+            field="endpoint_secret",
         )
     if listing.rest and "?" in listing.endpoint_url:
         raise Invalid("endpoint_url must have no query. Put it in rest.path.", field="endpoint_url")

@@ -140,7 +140,7 @@ class _Document:
             own["endpoint_url"] = self._server(entry, choices) + entry.path
             if "202" in members(operation.get("responses")) and not (choices.plain_posts or existing):
                 notes.append(
-                    "its 202 will mean that it calls back, as a provider does. If it does not, add --rest"
+                    "its 202 will mean that it calls back with its result. If it does not, add --rest"
                 )
         else:
             slashes = [*choices.slashes, *_slashes_allowed(existing, entry.path)]

@@ -76,7 +76,7 @@ def _stated(wish: Wish, upstream: Upstream | None, base_url: str) -> SignIn:
             raise Invalid(f"{field} is required: give both endpoints, or neither.", field=field)
         addresses.parse(url, field)
     if not wish.client_id:
-        raise registration.by_hand("This provider needs a client of your own.", base_url)
+        raise registration.by_hand("This vendor needs a client of your own.", base_url)
     return SignIn(
         **endpoints,
         client_id=wish.client_id,

@@ -65,4 +65,4 @@ def page(agent: Agent, position: Position) -> Page[Binding]:
 
 
 def _missing() -> NotFound:
-    return NotFound("This agent has no binding for that provider.")
+    return NotFound("This agent has no binding for that vendor.")

@@ -140,7 +140,7 @@ class _Call:
             return self._stamped(Answer(status, {**headers, "X-Idempotent-Replay": "true"}, body), None)
         if earlier.relayed.upstream_status == 429:
             raise RateLimited(
-                "The provider was too busy for the first call with this key. Try again.",
+                "The vendor was too busy for the first call with this key. Try again.",
                 retry_after_seconds=1,
             )
         if earlier.status == "success":
@@ -201,7 +201,7 @@ class _Call:
                 yield chunk
         except Undelivered as error:
             self._undelivered(error, self._estimate.actual(self._watcher, whole=False))
-            raise ConnectionResetError(errno.ECONNRESET, f"The provider's server {error}") from None
+            raise ConnectionResetError(errno.ECONNRESET, f"The vendor's server {error}") from None
         finally:
             stream.close()
         self._succeed(answer, None if kept is None else bytes(kept))
@@ -221,7 +221,7 @@ class _Call:
         stream.close()
         advice = {value.strip().lower() for name, value in stream.headers.items() if _ADVISES.fullmatch(name)}
         refusal = BadGateway(
-            f"The provider answered HTTP {stream.status}.",
+            f"The vendor answered HTTP {stream.status}.",
             upstream_status=stream.status,
             retry_after_seconds=stream.retry_after_seconds,
             retryable=False if "false" in advice else None,
@@ -233,7 +233,7 @@ class _Call:
     def _undelivered(self, error: Undelivered, cost: Cost | None) -> Refusal:
         """It has no cost if it was never sent."""
         timed_out = isinstance(error, client.TimedOut)
-        refusal = (GatewayTimeout if timed_out else BadGateway)(f"The provider's server {error}.")
+        refusal = (GatewayTimeout if timed_out else BadGateway)(f"The vendor's server {error}.")
         self._note(code=refusal.code)
         result = Failed(Failure.PROVIDER_TIMEOUT if timed_out else Failure.PROVIDER_ERROR, refusal.message)
         self._settle(result, cost or NOTHING, [] if cost else self._release())

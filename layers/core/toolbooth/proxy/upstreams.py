@@ -120,14 +120,14 @@ def create(custom: Custom) -> None:
         raise Invalid("base_url must have no query.", field="base_url")
     if custom.auth.token_url:
         addresses.parse(custom.auth.token_url, "auth.token_url")
-    taken = Conflict(f"There is already a provider named {custom.slug}.", code="slug_taken", field="slug")
+    taken = Conflict(f"There is already a vendor named {custom.slug}.", code="slug_taken", field="slug")
     if custom.slug in {"health", *_slugs()}:
         raise taken
     writes.commit(writes.create(custom, otherwise=taken))
 
 
 def delete(account_id: str, slug: str) -> None:
-    writes.commit(writes.delete(key(account_id, slug), otherwise=NotFound(f"You have no provider {slug}.")))
+    writes.commit(writes.delete(key(account_id, slug), otherwise=NotFound(f"You have no vendor {slug}.")))
 
 
 def page(account_id: str, position: Position) -> Page[Custom]:
@@ -135,7 +135,7 @@ def page(account_id: str, position: Position) -> Page[Custom]:
 
 
 def missing(slug: str) -> NoReturn:
-    raise NotFound(f"There is no provider {slug}. GET /api/providers lists them.", code="provider_not_found")
+    raise NotFound(f"There is no vendor {slug}. GET /api/providers lists them.", code="provider_not_found")
 
 
 @cache

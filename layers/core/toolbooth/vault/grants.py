@@ -58,7 +58,7 @@ class Grant(Value):
         url = self.token_url if upstream.is_custom else upstream.auth.token_url
         if not url:
             raise Invalid(
-                "No token_url is known. Give one in the provider's auth, or in the secret.", field="secret"
+                "No token_url is known. Give one in the vendor's auth, or in the secret.", field="secret"
             )
         return url
 

@@ -53,7 +53,7 @@ def access_token(connection: Connection) -> str:
             stored = AccessToken.from_item(lost.item) if lost.item else None
         else:
             return _renew(connection, lease)
-    raise Unavailable("This provider's access token is being renewed. Try again.", retry_after_seconds=1)
+    raise Unavailable("This vendor's access token is being renewed. Try again.", retry_after_seconds=1)
 
 
 def discard(connection: Connection, token: str) -> None:
@@ -72,7 +72,7 @@ def redeem(grant: SignIn, code: str, verifier: str, redirect_uri: str) -> tuple[
     status, answer = _ask(grant.token_url or "", grant, grant.client_auth, form)
     if (token := _usable(answer.get("access_token"))) is None:
         raise BadGateway(
-            f"The provider would not trade the code for a token (HTTP {status}). "
+            f"The vendor would not trade the code for a token (HTTP {status}). "
             "Begin again, and check any client id and secret."
         )
     lifetime = answer.get("expires_in")
@@ -118,7 +118,7 @@ def _next_token(credential: Credential, connection: Connection) -> tuple[str, in
         left_ms = grant.access_expires_ms - clock.now_ms() if grant.access_expires_ms else clock.DAY
         if left_ms <= 0:
             raise BadGateway(
-                "The provider's token has expired, and cannot be renewed. The owner must sign in again."
+                "The vendor's token has expired, and cannot be renewed. The owner must sign in again."
             )
         return grant.access_token, min(left_ms, clock.DAY)
     client_auth = grant.client_auth if isinstance(grant, SignIn) else upstream.auth.client_auth
@@ -148,7 +148,7 @@ def _ask(url: str, grant: Grant, client_auth: str, asked: dict[str, str]) -> tup
             max_reply_bytes=256 * 1024,
         )
     except client.Undelivered as error:
-        raise BadGateway(f"The provider's token server {error}.") from None
+        raise BadGateway(f"The vendor's token server {error}.") from None
     answer = jsontext.read_loosely(reply.body)
     if answer is None:  # Some older servers answer with a form.
         answer = dict(parse_qsl(reply.body.decode(errors="replace")))
@@ -160,7 +160,7 @@ def _access_token_in(status: int, answer: dict[str, Any]) -> str:
         return token
     # Its own words are never passed on, since they may quote what it was sent.
     raise BadGateway(
-        f"The provider would not renew the access token (HTTP {status}). "
+        f"The vendor would not renew the access token (HTTP {status}). "
         "The owner may need to connect it again."
     )
 
