@@ -194,6 +194,10 @@ def test_rejected_payout_gives_the_earnings_back(buyer, seller, admin, tool):
     expect(buyer.agent.post(tool, {}), 200)
     payout = expect(seller.post("/api/payouts", {}), 201)["payout"]
     assert seller.money() == (0, 0)
+    assert expect(seller.post("/api/payouts", {}), 402, "insufficient_funds")["error"] == (
+        "You have already requested $0.009, which an admin has yet to pay. "
+        "That leaves $0.00 of earnings to request."
+    )
 
     expect(admin.post(f"/api/admin/payouts/{payout['id']}", {"status": "rejected"}), 200)
 

@@ -83,5 +83,5 @@ def decoded(data: bytes, encoding: Encoding | None) -> Decoded:
 
 def fitting(result: str) -> str:
     if len(jsontext.dumps(result).encode()) > MAX_RESULT_BYTES:
-        raise Invalid("The result would pass 4 MB. Send the input in smaller pieces.")
+        raise Invalid("The result would exceed 4 MB. Send the input in smaller pieces.")
     return result

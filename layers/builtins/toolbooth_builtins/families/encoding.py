@@ -301,7 +301,7 @@ def gzip_decompress(
         except zlib.error as error:
             raise Invalid(f"The data is not valid {format}: {str(error).rpartition(': ')[2]}.") from None
         if len(data) > _binary.MAX_RESULT_BYTES:
-            raise Invalid("The data would pass 4 MB when decompressed.")
+            raise Invalid("The data would exceed 4 MB when decompressed.")
         if not stream.eof:
             raise Invalid(f"The {format} data is cut short.")
         if not (packed := stream.unused_data):

@@ -130,7 +130,7 @@ def _count(agent_id: str, keys: int, size: int) -> Write:
         when=f"{writes.ABSENT} OR (#used_keys <= :key_room AND #used_bytes <= :byte_room)",
         values={"key_room": MAX_KEYS - keys, "byte_room": MAX_BYTES - size},
         otherwise=Invalid(
-            f"This would pass the agent's quota of {MAX_KEYS:,} keys and {MAX_BYTES:,} bytes. "
+            f"This would exceed the agent's quota of {MAX_KEYS:,} keys and {MAX_BYTES:,} bytes. "
             "Make room with memory-delete."
         ),
     )

@@ -99,7 +99,7 @@ class Unapproved(Forbidden):
     """The call needs a yes that it does not have. `ask` says why, and opens the request if there is none."""
 
     def __init__(self, subject: Subject) -> None:
-        super().__init__("This call needs its owner's approval.", code="approval_required")
+        super().__init__("This call needs approval from the agent's owner.", code="approval_required")
         self.subject = subject
 
 
@@ -118,8 +118,8 @@ def ask(subject: Subject, input_text: str, subscriptions: Subscriptions) -> Forb
         return Forbidden("The owner has denied this call.", code="approval_denied", approval_id=approval.id)
     cost = f", at ${format_usd(subject.price_micros)}," if subject.price_micros else ""
     refusal = Forbidden(
-        f"This call{cost} needs its owner's approval. They have been asked. Make the same call again once "
-        "they have said yes.",
+        f"This call{cost} needs approval from the agent's owner, who has been asked. Make the same call "
+        "again once they have said yes.",
         code="approval_required",
         approval_id=approval.id,
     )

@@ -203,8 +203,8 @@ def _over(budget: Budget, cap: str, micros: int, **window: Any) -> OverBudget:
     limit = budget.caps_micros[cap]
     wait = f"Wait until {clock.iso(window['resets_ms'])}, or ask" if window else "Ask"
     return OverBudget(
-        f"This call costs ${format_usd(micros)}, which would pass the budget's cap of ${format_usd(limit)} "
-        f"for each {cap}. {wait} the owner to raise it.",
+        f"This call costs ${format_usd(micros)}, which would exceed the budget's cap of "
+        f"${format_usd(limit)} for each {cap}. {wait} the agent's owner to raise it.",
         cap=cap,
         cap_micros=limit,
         required_micros=micros,

@@ -54,7 +54,7 @@ class Allowance(Value):
         meter = self._meter(now_ms)
         seconds = (meter.ends_ms - now_ms) // clock.SECOND + 1
         full = RateLimited(
-            "Rate limited. This would pass today's limit on spending.",
+            "Rate limited. This would exceed today's limit on spending.",
             code="daily_limit",
             retry_after_seconds=seconds,
         )
@@ -122,7 +122,7 @@ def count(
         when=" AND ".join(f"(attribute_not_exists(#{name}) OR #{name} <= :{name}_room)" for name in room),
         values={f"{name}_room": most for name, most in room.items()},
         otherwise=RateLimited(
-            f"This call would pass the agent's threshold for {action_class}. Try again in {seconds} s.",
+            f"This call would exceed the agent's threshold for {action_class}. Try again in {seconds} s.",
             retry_after_seconds=seconds,
             **priced,
         ),

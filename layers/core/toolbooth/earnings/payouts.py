@@ -63,10 +63,11 @@ def request(account: Account, micros: int | None, destination: str, retry: Retry
 
 
 def _request(account: Account, micros: int | None, destination: str, retry: Retry) -> Payout:
-    payable = tallies.collected_wallet(account.id).pockets[EARNED]
+    wallet = tallies.collected_wallet(account.id)
+    payable = wallet.pockets[EARNED]
     micros = payable if micros is None else micros
     if not 0 < micros <= payable:
-        raise _beyond(payable)
+        raise _beyond(wallet)
     payout = Payout(
         id=ids.new_id(),
         account_id=account.id,
@@ -82,8 +83,9 @@ def _request(account: Account, micros: int | None, destination: str, retry: Retr
         with suppress(WalletChanged):
             outbox.commit(told, *planned)
             break
-        if (payable := wallets.get(account.id).pockets[EARNED]) < micros:
-            raise _beyond(payable)
+        wallet = wallets.get(account.id)
+        if (payable := wallet.pockets[EARNED]) < micros:
+            raise _beyond(wallet)
         closing.gather_credit(account.id, [EARNED], payable - micros)
     return payout
 
@@ -143,11 +145,15 @@ def _notices(payout: Payout) -> list[Delivery]:
     )
 
 
-def _beyond(payable_micros: int) -> InsufficientFunds:
-    return InsufficientFunds(
-        f"Only earnings can be paid out, and you have ${format_usd(payable_micros)} of them.",
-        payable_micros=payable_micros,
+def _beyond(wallet: Wallet) -> InsufficientFunds:
+    payable, due = wallet.pockets[EARNED], wallet.total(Book.PAYOUTS_DUE)
+    message = (
+        f"You have already requested ${format_usd(due)}, which an admin has yet to pay. "
+        f"That leaves ${format_usd(payable)} of earnings to request."
+        if due
+        else f"Only earnings can be paid out, and you have ${format_usd(payable)} of them."
     )
+    return InsufficientFunds(message, payable_micros=payable)
 
 
 def _key(payout_id: str) -> Key:

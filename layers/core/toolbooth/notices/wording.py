@@ -65,7 +65,7 @@ def _budget(account: Account, data: Data) -> Message:
             "Resets": moment(resets_ms),
             **_about(account, data["call"] and Call(**data["call"])),
         },
-        "A call that would pass the cap is refused.",
+        "A call that would exceed the cap is refused.",
     )
 
 

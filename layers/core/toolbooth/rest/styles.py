@@ -40,7 +40,7 @@ def require_small(fields: Mapping[str, Any]) -> None:
             elif isinstance(value, list):
                 pending += [(name_bytes, each) for each in value]
             elif (left := left - name_bytes - len(text(value)) - _PART_BYTES) < 0:
-                raise unfit(field, "has so many items that the request would pass the limit of 16 MB")
+                raise unfit(field, "has so many items that the request would exceed the limit of 16 MB")
 
 
 def joined(placement: Placement, value: Any, escape: Escape) -> str:
