@@ -120,6 +120,16 @@ class Api:
             if not page["next_cursor"]:
                 return
 
+    def identity(self) -> str | None:
+        """For the hint of a refusal that may come of being logged in as someone else."""
+        try:
+            me = self.get("/api/me")
+            username, member = me["account"]["username"], me.get("member")
+        except Problem:
+            return None
+        who = f"{member['email']}, a member of {username}" if member else username
+        return f"You are logged in to {self.url} as {who}."
+
     def request(
         self,
         method: str,
@@ -140,6 +150,8 @@ class Api:
                     terminal.warn(str(warning))
                 return answer
             except Problem as problem:
+                if problem.code == "admin_required" and path != "/api/me":
+                    problem.hint = self.identity()
                 if problem.status != Exit.UNAVAILABLE or (isinstance(problem, Unreached) and not in_doubt):
                     raise
                 in_doubt = True
@@ -180,7 +192,11 @@ class Api:
             cause = cause_of(error)
             untrusted = isinstance(error, SSLError) and "CERTIFICATE_VERIFY_FAILED" in cause
             if untrusted or isinstance(error, ConnectTimeoutError | ProxyError):
-                raise Unreached(f"{self.url} cannot be reached: {cause}.", Exit.UNAVAILABLE) from None
+                is_local = not untrusted and _is_loopback(urlsplit(self.url).hostname or "")
+                hint = "If Toolbooth is not running, start it with `make run`." if is_local else None
+                raise Unreached(
+                    f"{self.url} cannot be reached: {cause}.", Exit.UNAVAILABLE, hint=hint
+                ) from None
             raise Problem(f"{self.url} did not answer: {cause}.", Exit.UNAVAILABLE) from None
 
     def _answer(self, reply: urllib3.BaseHTTPResponse) -> Json:

@@ -14,6 +14,8 @@ _KINDS = ("token", "key")
 
 def chosen_urls(given: str | None, saved: config.Config) -> list[str]:
     """What it may stand for, if it is the address of a dashboard's page. One that has a login goes first."""
+    if saved.current and not given:
+        variables.refuse_empty("TOOLBOOTH_URL")
     url = given or os.environ.get("TOOLBOOTH_URL") or saved.current
     return sorted(base_urls(url), key=lambda each: each not in saved.logins) if url else []
 
@@ -27,9 +29,10 @@ class Session:
         saved = config.load()
         url = chosen_url(arguments.url, saved)
         if url is None:
-            raise Problem(
-                "No deployment is chosen. Run `toolbooth login URL`, or give --url.", Exit.CREDENTIALS
+            hint = (
+                "Run `toolbooth login URL`, or give --url. With `make run`, the URL is http://127.0.0.1:8402"
             )
+            raise Problem("You are not logged in.", Exit.CREDENTIALS, hint=hint)
         self.url = url
         self.anyone = Api(url)
         flags = {kind: pasted.secret(getattr(arguments, kind) or "", f"--{kind}") for kind in _KINDS}
@@ -40,6 +43,9 @@ class Session:
             self._sources.append(environment)
         self.login = login = saved.logins.get(url)
         if login:
+            for kind in _KINDS:
+                if not flags[kind]:
+                    variables.refuse_empty(f"TOOLBOOTH_{kind.upper()}")
             self._sources.append({"token": login.token, "key": login.key})
 
     @property

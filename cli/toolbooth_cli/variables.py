@@ -1,10 +1,16 @@
-"""Secrets that are given in environment variables."""
+"""Secrets and settings that are given in environment variables."""
 
 import os
 import re
 
 from toolbooth import pasted
-from toolbooth_cli.problems import Problem
+from toolbooth_cli.problems import Exit, Problem
+
+
+def refuse_empty(variable: str) -> None:
+    """Call this before falling back on a saved login, which may be another agent's or an admin's."""
+    if variable in os.environ and not os.environ[variable].strip():
+        raise Problem(f"The variable {variable} is empty. Give it a value, or unset it.", Exit.USAGE)
 
 
 def secret(variable: str) -> str:

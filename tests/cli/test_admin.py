@@ -10,8 +10,8 @@ from tests.support.clients import PASSWORD, expect, unique
 from tests.support.commands import acting_as, toolbooth
 
 
-def test_only_an_admin_may(as_seller):
-    as_seller("admin", "accounts", "list").failed(4, "Only an admin")
+def test_only_an_admin_may(seller, as_seller):
+    as_seller("admin", "accounts", "list").failed(4, "Only an admin").failed(4, f"as {seller.username}.")
 
 
 def test_an_account_is_suspended_promoted_and_given_a_password(as_admin, seller, as_seller, anyone):
@@ -40,9 +40,10 @@ def test_an_invitation_admits_someone_unless_it_is_withdrawn(as_admin, stack, co
     username = unique("user")
     withdrawn = as_admin("admin", "invitations", "create", "--json").json()
     as_admin("admin", "invitations", "withdraw", withdrawn["invitation"]["id"]).ok()
-    code = as_admin("admin", "invitations", "create", "--note", "For data", "--days", 1).ok().out.strip()
+    made = as_admin("admin", "invitations", "create", "--note", "For data", "--days", 1).ok()
+    [link] = [word.replace("CODE", made.out.strip()) for word in made.err.split() if "/app/signup#" in word]
 
-    assert [sign_up(withdrawn["invite"]), sign_up(code)] == [1, 0]
+    assert [sign_up(withdrawn["invite"]), sign_up(link)] == [1, 0]
     assert as_admin("admin", "invitations", "list").rows()[0][2:] == [username, "For data"]
 
 

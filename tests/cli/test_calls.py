@@ -117,7 +117,10 @@ def test_a_server_that_is_down_leaves_nothing_in_doubt():
         url = f"http://127.0.0.1:{unlistening.getsockname()[1]}"
         ran = toolbooth("call", "a/b", "--url", url, "--key", "ap_1")
 
-    assert (ran.status, ran.err) == (6, f"toolbooth: {url} cannot be reached: Connection refused.\n")
+    assert ran.failed(6, "refused").err.splitlines() == [
+        f"toolbooth: {url} cannot be reached: Connection refused.",
+        "If Toolbooth is not running, start it with `make run`.",
+    ]
 
 
 @pytest.mark.parametrize("tty", [True, False])

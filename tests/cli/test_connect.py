@@ -82,6 +82,27 @@ def test_client_gets_a_key_of_its_own_that_outlives_the_login(seller):
     toolbooth("connect", "emacs").failed(2, "langchain")
 
 
+def test_it_says_how_the_client_is_capped_and_warns_if_it_is_not(buyer, as_buyer, name):
+    def said():
+        """For a key that it makes, and for one that it is given."""
+        return [as_buyer("connect", "cursor", *more).ok().err for more in (["--agent", "default"], [])]
+
+    made, given = said()
+    assert "warning: The key spends under the budget default, which has no cap" in made
+    assert "warning: The key's budget has no cap" in given
+
+    buyer.limit(caps_usd={"call": "0.1", "day": "0.5"})
+    as_buyer("call", name).ok()
+    made, given = said()
+    assert "the budget default, capped at $0.10 per call and $0.50 per day." in made
+    assert "$0.10 per call" in given
+    assert "$0.49 today" in given
+    assert "warning" not in made + given
+
+    as_buyer("agents", "pause", "default").ok()
+    assert "has been paused" in as_buyer("connect", "cursor").ok().err
+
+
 @pytest.mark.parametrize("page", ["/app", "/app/", "/app/tools/app/x#top", "/app/login?next=/app/agents"])
 def test_login_takes_the_address_of_any_page_of_the_dashboard(toolless, page):
     assert f"Logged in to {toolless.url} as" in log_in(toolless, toolless.url + page).ok().out

@@ -101,7 +101,44 @@ def test_signup_logs_in(stack):
     toolbooth("signup", stack.url, *form, stdin=PASSWORD).ok()
 
     assert whoami() == username
+    toolbooth("signup", stack.url, *form, stdin=PASSWORD).failed(
+        1, f"yours, run: toolbooth login {stack.url}"
+    )
     assert toolbooth("logout", "--json").json()["key_revoked"] is True
+
+
+def test_before_any_login_the_local_url_is_suggested():
+    toolbooth("balance").failed(4, "You are not logged in.").failed(4, "http://127.0.0.1:8402")
+
+
+def test_an_empty_value_never_stands_for_the_saved_login(buyer, name, provider, monkeypatch):
+    with monkeypatch.context() as patch:  # With nothing to fall back on, an empty variable is an unset one.
+        patch.setenv("TOOLBOOTH_URL", buyer.url)
+        patch.setenv("TOOLBOOTH_TOKEN", buyer.token)
+        patch.setenv("TOOLBOOTH_KEY", "")
+        assert whoami() == buyer.username
+    log_in(buyer).ok()
+
+    for named, words in {
+        "--key": ("call", name, "--key"),
+        "--token": ("agents", "list", "--token"),
+        "--url": ("call", name, "--url"),
+        "URL": ("logout",),
+        "--agent": ("connect", "cursor", "--agent"),
+        "AGENT": ("agents", "pause"),
+        "--budget": ("agents", "create", "scout", "--budget"),
+        "BUDGET": ("budgets", "show"),
+    }.items():
+        for empty in ("", " "):
+            toolbooth(*words, empty).failed(2, f"argument {named}: is empty")
+    for variable in ("TOOLBOOTH_KEY", "TOOLBOOTH_TOKEN", "TOOLBOOTH_URL", "TOOLBOOTH_CONFIG"):
+        with monkeypatch.context() as patch:
+            patch.setenv(variable, "")
+            toolbooth("call", name).failed(2, f"The variable {variable} is empty")
+
+    assert (provider.received, key_names(buyer)) == ([], ["command line", "default"])
+    monkeypatch.setenv("TOOLBOOTH_KEY", "")
+    toolbooth("call", name, "--key", buyer.agent.token).ok()
 
 
 def test_a_wrong_or_misplaced_password_saves_nothing(seller, config_file):

@@ -18,6 +18,7 @@ def test_a_budget_stops_its_agent_until_the_cap_is_raised(buyer, as_buyer, name)
 
     assert (shown["Per day"], shown["Per call"]) == ("$0.01, no cap", "$0.50")
     assert shown["Tools"] == f"{name}, toolbooth/*"
+    assert (shown["An agent sees"], shown["Calls' inputs"]) == ("every agent's calls", "not stored")
     toolbooth(*call).ok()
     assert as_buyer("budgets", "set", "Research", "--tools", "none", "--json").json()["allowed_tools"] == []
     assert as_buyer("budgets", "set", "Research", "--tools", "all").fields()["Tools"] == "all"
@@ -48,7 +49,9 @@ def test_a_budget_is_deleted_only_when_asked_twice_and_unused(seller, as_seller)
 
     as_seller("budgets", "delete", "Spare", stdin="y\n", tty=True).ok()
 
-    as_seller("budgets", "show", budget_id).failed(1, "You have no budget")
+    as_seller("budgets", "show", budget_id).failed(1, "You have no budget").failed(
+        1, f"as {seller.username}."
+    )
 
 
 def test_the_kill_switch_stops_calls_and_not_the_owner(buyer, as_buyer, name):
@@ -68,6 +71,29 @@ def test_a_name_that_two_agents_have_changes_neither(as_seller):
 
     assert ids[1] in as_seller("agents", "pause", "twin").failed(1, ids[0]).err
     assert {row[2] for row in as_seller("agents", "list").rows()} == {"active"}
+
+
+def test_a_name_in_use_is_refused_unless_a_script_asks(as_seller):
+    for kind in ("budgets", "agents"):
+        as_seller(kind, "create", "My own").ok()
+
+        as_seller(kind, "create", "My own").failed(1, "You already have a").failed(1, " 'My own'")
+        as_seller(kind, "set", "default", "--name", "My own").failed(1, "named My own.")
+
+        as_seller(kind, "set", "My own", "--name", "My own").ok()
+        assert [row[1] for row in as_seller(kind, "list").rows()] == ["My own", "default"]
+    assert "warning: You already have a budget" in as_seller("budgets", "create", "My own", "--json").ok().err
+    as_seller("agents", "revoke", "My own", "--yes").ok()
+    as_seller("agents", "create", "My own").ok()
+
+
+def test_a_key_is_announced_as_shown_only_on_a_terminal(as_seller):
+    shown, captured = (
+        as_seller("agents", "keys", "create", "default", tty=tty).ok() for tty in (True, False)
+    )
+
+    assert shown.err == "default's new key is shown this once:\n"
+    assert captured.err == "default's new key goes to standard output, and cannot be shown again.\n"
 
 
 def test_a_key_is_made_listed_and_revoked(seller, as_seller):

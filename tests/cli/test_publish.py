@@ -102,7 +102,9 @@ def test_the_secret_comes_from_the_environment_and_stays_with_its_origin(
     listing = LAST.replace("http://127.0.0.1:9", provider.url)
     monkeypatch.setenv("MY_SECRET", "s3cret")
     first = as_seller("publish", file(f"{listing}  endpoint_secret_env: MY_SECRET\n"), "--json").ok()
-    as_seller("publish", file(listing.replace("Last", "Renamed"))).ok()
+    again = as_seller("publish", file(f"{listing}  endpoint_secret_env: MY_SECRET\n")).ok()
+    renamed = as_seller("publish", file(listing.replace("Last", "Renamed"))).ok()
+    assert ["is sent each time" in ran.err for ran in (again, renamed)] == [True, False]
 
     as_seller("tools", "test", f"{seller.username}/last").ok()
     assert verify("s3cret", provider.received[0].headers, provider.received[0].body).input == {}

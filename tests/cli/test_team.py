@@ -23,7 +23,7 @@ def test_member_is_invited_joins_is_promoted_reset_and_removed(as_seller, seller
     assert [row[:3] for row in toolbooth("members", "list").rows()][-1] == [email, "manager", "active"]
     [line] = [row[1:] for row in toolbooth("changes", "list").rows() if "change_budget" in row]
     assert line == [email, "change_budget", "default", "own_jobs_only=true"]
-    toolbooth("changes", "list", "--admin").failed(4, "Only an admin")
+    toolbooth("changes", "list", "--admin").failed(4, f"as {email}, a member of {seller.username}.")
 
     seller.email, password = email, as_seller("members", "reset", email, "--yes").ok().out.strip()
     assert log_in(seller, password=password).ok

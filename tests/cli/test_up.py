@@ -98,6 +98,10 @@ def refuses_connections(url):
         return probe.connect_ex(("127.0.0.1", int(url.rpartition(":")[2]))) != 0
 
 
+def test_the_printed_link_is_the_dashboards_login_page(demo):
+    assert f"Log in to the dashboard at {demo.url}/app/login\n" in demo.stdout
+
+
 def test_the_printed_curl_line_makes_a_paid_call(demo, demo_agent):
     first, second = demo.paste_curl_line(), demo.paste_curl_line()
     assert demo_agent.get(f"/api/jobs/{first['job_id']}").json()["input"] == {"text": "Pay as you call"}
@@ -181,7 +185,8 @@ def test_a_busy_port_gets_a_plain_message(up):
         port = taken.getsockname()[1]
         refusal = up("--port", str(port)).refusal()
 
-    assert refusal == f"toolbooth: Port {port} is already in use. Give another with --port."
+    assert refusal.startswith(f"toolbooth: Port {port} is already in use. Toolbooth may be running already.")
+    assert 'make run ARGS="--port ' in refusal
 
 
 def test_a_file_in_place_of_the_data_folder_gets_a_plain_message(up, tmp_path):

@@ -11,10 +11,10 @@ def declare(parser: ArgumentParser) -> None:
     tasks = options.Tasks(parser)
     tasks.add_list("list agents", _list)
     create = tasks.add("create", "make an agent, and print its key", _create, "name")
-    create.add_argument("--budget", help="default: the account's first")
+    create.add_argument("--budget", type=options.filled, help="default: the account's first")
     change = tasks.add("set", "rename an agent, or move it to another budget", _change, "agent")
     change.add_argument("--name")
-    change.add_argument("--budget")
+    change.add_argument("--budget", type=options.filled)
     tasks.add("pause", "stop all of an agent's calls", _switch, "agent", switch="pause")
     tasks.add("resume", "let a paused agent go on", _switch, "agent", switch="resume")
     options.add_yes(tasks.add("revoke", "stop an agent for ever", _switch, "agent", switch="revoke"))
@@ -39,8 +39,9 @@ def _list(arguments: Namespace) -> None:
 
 def _create(arguments: Namespace) -> None:
     owner = Session(arguments).owner
+    names.check_unused(arguments, owner, "agent")
     made = owner.post("/api/agents", _form(owner, arguments))
-    sentence = f"Made the agent {made['agent']['name']}. Its key is shown this once:"
+    sentence = f"Made the agent {made['agent']['name']}. {results.shown_once('Its key')}"
     results.done(arguments, made, sentence, secret=made["api_key"])
 
 
@@ -48,6 +49,8 @@ def _change(arguments: Namespace) -> None:
     owner, agent = _named(arguments)
     if not (form := _form(owner, arguments)):
         raise Problem("Give --name or --budget.", Exit.USAGE)
+    if "name" in form:
+        names.check_unused(arguments, owner, "agent", own_id=agent["id"])
     agent = owner.patch(route("/api/agents/{}", agent["id"]), form)["agent"]
     results.done(arguments, agent, f"Changed {agent['name']}.")
 
@@ -70,7 +73,8 @@ def _list_keys(arguments: Namespace) -> None:
 def _create_key(arguments: Namespace) -> None:
     owner, agent = _named(arguments)
     made = owner.post(route("/api/agents/{}/keys", agent["id"]), {"name": arguments.name})
-    results.done(arguments, made, f"{agent['name']}'s new key is shown this once:", secret=made["api_key"])
+    sentence = results.shown_once(f"{agent['name']}'s new key")
+    results.done(arguments, made, sentence, secret=made["api_key"])
 
 
 def _revoke_key(arguments: Namespace) -> None:

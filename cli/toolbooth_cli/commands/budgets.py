@@ -90,15 +90,19 @@ def _show(arguments: Namespace) -> None:
 
 
 def _create(arguments: Namespace) -> None:
-    _print(arguments, Session(arguments).owner.post("/api/budgets", _rules(arguments))["budget"])
+    owner = Session(arguments).owner
+    names.check_unused(arguments, owner, "budget")
+    _print(arguments, owner.post("/api/budgets", _rules(arguments))["budget"])
 
 
 def _change(arguments: Namespace) -> None:
     if not (rules := _rules(arguments)):
         raise Problem("Name a rule to change, such as --per-day 5.", Exit.USAGE)
     owner = Session(arguments).owner
-    path = route("/api/budgets/{}", names.find(owner, "budget", arguments.budget)["id"])
-    _print(arguments, owner.patch(path, rules)["budget"])
+    budget_id = names.find(owner, "budget", arguments.budget)["id"]
+    if "name" in rules:
+        names.check_unused(arguments, owner, "budget", own_id=budget_id)
+    _print(arguments, owner.patch(route("/api/budgets/{}", budget_id), rules)["budget"])
 
 
 def _delete(arguments: Namespace) -> None:
@@ -125,8 +129,8 @@ def _print(arguments: Namespace, budget: Json) -> None:
         "Agents": "agent_count",
         "Tools": lambda _: "all" if allowed is None else ", ".join(allowed) or "none",
         "Approval above": "approval_above_usd",
-        "Own jobs only": "own_jobs_only",
-        "Keeps inputs": "keep_inputs",
+        "An agent sees": lambda _: "only its own calls" if budget["own_jobs_only"] else "every agent's calls",
+        "Calls' inputs": lambda _: "stored" if budget["keep_inputs"] else "not stored",
         "Approval classes": lambda _: ", ".join(budget["approval_classes"]) or None,
         "Approval tools": lambda _: ", ".join(budget["approval_tools"] or []) or None,
         **{f"Per {cap}": partial(_fullness, cap=cap) for cap in _CAPS},

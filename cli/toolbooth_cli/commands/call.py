@@ -68,7 +68,7 @@ def _call(arguments: Namespace) -> Exit | None:
         if problem.status == Exit.UNAVAILABLE and not isinstance(problem, Unreached):
             problem.hint = in_doubt
         elif problem.body and problem.code == "approval_required":
-            problem.hint = f"Its owner can run: toolbooth approvals approve {problem.body['approval_id']}"
+            problem.hint = f"The owner can run: toolbooth approvals approve {problem.body['approval_id']}"
         elif problem.code == "invalid_input":
             problem.hint = f"For its schema, run: toolbooth tools show {'/'.join(arguments.tool)}"
         raise

@@ -28,10 +28,13 @@ def declare(parser: ArgumentParser) -> None:
         "--replace", action="store_true", help="take over a slug whose tool calls something else"
     )
     spec = parser.add_argument_group("from an OpenAPI document")
-    spec.add_argument("--server", metavar="URL", help="default: the document's first")
+    spec.add_argument("--server", type=options.filled, metavar="URL", help="default: the document's first")
     plain = spec.add_mutually_exclusive_group()
     plain.add_argument(
-        "--secret-env", metavar="NAME", help="the variable that holds your endpoints' signing secret"
+        "--secret-env",
+        type=options.filled,
+        metavar="NAME",
+        help="the variable that holds your endpoints' signing secret",
     )
     plain.add_argument("--rest", action="store_true", help="none of its POSTs was written for Toolbooth")
     for group, flag, kind, metavar, summary in (

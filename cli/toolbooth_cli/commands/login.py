@@ -11,7 +11,9 @@ from toolbooth_cli.session import chosen_urls
 def declare(parser: ArgumentParser) -> None:
     declare_identity(parser)
     key = parser.add_mutually_exclusive_group()
-    key.add_argument("--agent", help="the agent that `call` spends as; default: your first")
+    key.add_argument(
+        "--agent", type=options.filled, help="the agent that `call` spends as; default: your first"
+    )
     key.add_argument(
         "--key-stdin", action="store_true", help="keep only an agent's key, read from standard input"
     )
@@ -19,14 +21,18 @@ def declare(parser: ArgumentParser) -> None:
         "--code", help="from your authenticator app, or a recovery code; default: it is asked for"
     )
     parser.add_argument("--remember", action="store_true", help="stay logged in for 30 days, in place of one")
-    parser.add_argument("--invite", help="join an account by this invitation's link, and choose a password")
+    parser.add_argument(
+        "--invite",
+        type=options.filled,
+        help="join an account by this invitation's link, and choose a password",
+    )
     parser.set_defaults(run=_log_in)
 
 
 def declare_identity(parser: ArgumentParser) -> None:
     parser.allow_abbrev = False  # Or `--password hunter2` would be read as `--password-stdin hunter2`.
     options.add_url(parser)
-    parser.add_argument("--email")
+    parser.add_argument("--email", type=options.filled)
     parser.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
     parser.add_argument("--json", action="store_true", help="print JSON, for scripts")
 

@@ -36,7 +36,7 @@ def _list(arguments: Namespace) -> None:
 def _invite(arguments: Namespace) -> None:
     owner = Session(arguments).owner
     made = owner.post("/api/members", {"email": arguments.email, "role": arguments.role})
-    sentence = f"This link is shown once. Whoever has it can join as {made['member']['email']}:"
+    sentence = f"Whoever has the link can join as {made['member']['email']}. {results.shown_once('It')}"
     results.done(arguments, made, sentence, secret=f"{owner.url}/app/join#{made['invite']}")
 
 
@@ -51,7 +51,7 @@ def _reset(arguments: Namespace) -> None:
     path = _path(owner, arguments.email)
     options.confirm(arguments, f"Replace {arguments.email}'s password, and take off any second factor?")
     made = owner.post(f"{path}/reset")
-    results.done(arguments, made, "The new password is shown this once:", secret=made["password"])
+    results.done(arguments, made, results.shown_once("The new password"), secret=made["password"])
 
 
 def _remove(arguments: Namespace) -> None:

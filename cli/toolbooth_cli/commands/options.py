@@ -21,9 +21,11 @@ def online(
     group = parser.add_argument_group("every command", argument_default=SUPPRESS if inherits else None)
     group.add_argument("--json", action="store_true", help="print JSON, for scripts")
     if url_flag:
-        group.add_argument("--url", help="the deployment; default: TOOLBOOTH_URL, or your last login's")
-    group.add_argument("--token", help="a login token; TOOLBOOTH_TOKEN keeps it out of `ps`")
-    group.add_argument("--key", help="an agent's key; TOOLBOOTH_KEY keeps it out of `ps`")
+        group.add_argument(
+            "--url", type=filled, help="the deployment; default: TOOLBOOTH_URL, or your last login's"
+        )
+    group.add_argument("--token", type=filled, help="a login token; TOOLBOOTH_TOKEN keeps it out of `ps`")
+    group.add_argument("--key", type=filled, help="an agent's key; TOOLBOOTH_KEY keeps it out of `ps`")
     parser.set_defaults(run=run)
     return parser
 
@@ -45,7 +47,7 @@ class Tasks:
     def add(self, name: str, summary: str, run: Run, *operands: str, **defaults: object) -> ArgumentParser:
         parser = online(self.plain(name, summary), run, inherits=self._has_usual)
         for operand in operands:
-            parser.add_argument(operand, metavar=operand.upper())
+            parser.add_argument(operand, type=filled, metavar=operand.upper())
         parser.set_defaults(**defaults)
         return parser
 
@@ -61,7 +63,9 @@ class Tasks:
 
 
 def add_url(parser: ArgumentParser) -> None:
-    parser.add_argument("url", nargs="?", metavar="URL", help="default: TOOLBOOTH_URL, or your last login's")
+    parser.add_argument(
+        "url", nargs="?", type=filled, metavar="URL", help="default: TOOLBOOTH_URL, or your last login's"
+    )
 
 
 def add_status(parser: ArgumentParser, usual: str, *others: str) -> None:
@@ -80,6 +84,13 @@ def add_yes(parser: ArgumentParser) -> None:
 def confirm(arguments: Namespace, question: str) -> None:
     if not arguments.yes:
         terminal.confirm(question)
+
+
+def filled(text: str) -> str:
+    """For a value that has a default, which an unset variable must not bring in by surprise."""
+    if not text.strip():
+        raise ArgumentTypeError("is empty. If you gave a shell variable, it is not set in this terminal")
+    return text
 
 
 def count(text: str) -> int:

@@ -113,3 +113,8 @@ def _print(arguments: Namespace, report: Json) -> None:
         terminal.print_json(report)
     elif rows:
         terminal.print_table(["Tool", "Result", "Status", "Price", "Changes"], rows)
+        if any("endpoint_secret" in each["changes"] for each in report["tools"]):
+            terminal.note(
+                "A stored secret cannot be read back and compared, so a secret that you give is sent "
+                "each time, and listed as a change."
+            )

@@ -1,5 +1,6 @@
 """Showing a result: as the API's own JSON for scripts, or else as people read it."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
@@ -46,6 +47,13 @@ def done(arguments: Namespace, item: Json, sentence: str, *, secret: str | None 
         terminal.say(secret)
     else:
         terminal.say(sentence)
+
+
+def shown_once(subject: str) -> str:
+    """What to say of a secret, which does not follow on the screen if the output is captured."""
+    if sys.stdout.isatty():
+        return f"{subject} is shown this once:"
+    return f"{subject} goes to standard output, and cannot be shown again."
 
 
 def _values(item: Json, columns: Columns) -> dict[str, object]:

@@ -1,3 +1,4 @@
+import os
 import signal
 import sys
 import time
@@ -21,10 +22,20 @@ def declare(parser: ArgumentParser) -> None:
     parser.epilog = "It serves until Ctrl-C. examples/tools.py shows how a function is marked."
     parser.add_argument("file", type=Path, metavar="FILE", help="Python, with functions marked by @tool")
     parser.add_argument("--port", type=options.port, default=9000, help="default: 9000; 0 picks a free one")
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: 127.0.0.1")
-    parser.add_argument("--public-url", metavar="URL", help="where the deployment reaches this server")
     parser.add_argument(
-        "--secret-env", metavar="NAME", help="the variable that holds a secret; default: one is made and kept"
+        "--host",
+        type=options.filled,
+        default="127.0.0.1",
+        help="the address to listen on; default: 127.0.0.1",
+    )
+    parser.add_argument(
+        "--public-url", type=options.filled, metavar="URL", help="where the deployment reaches this server"
+    )
+    parser.add_argument(
+        "--secret-env",
+        type=options.filled,
+        metavar="NAME",
+        help="the variable that holds a secret; default: one is made and kept",
     )
     parser.add_argument("--dry-run", action="store_true", help="check it, say what would change, and stop")
 
@@ -61,7 +72,7 @@ def _serve(arguments: Namespace) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda number, _: signals.append(number))
         _report(arguments, url, plans, _left_behind(owner, url, secrets))
-        terminal.note(f"Serving at {server.url}. Ctrl-C stops it.")
+        terminal.note(f"Serving at {server.url}. To stop it, press Ctrl-C or run: kill {os.getpid()}")
         while not signals:
             time.sleep(0.1)
 

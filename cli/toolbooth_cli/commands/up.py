@@ -8,7 +8,7 @@ from toolbooth_cli.commands import options
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=options.port, default=8402, help="default: 8402; 0 picks a free one")
     parser.add_argument(
-        "--data", type=Path, default=Path(".toolbooth"), metavar="DIR", help="default: .toolbooth"
+        "--data", type=options.filled, default=".toolbooth", metavar="DIR", help="default: .toolbooth"
     )
     parser.add_argument("--no-demo", action="store_true", help="serve no example tools, and fund no account")
     parser.add_argument("--json", action="store_true", help="once ready, print one line of JSON")
@@ -30,7 +30,7 @@ def _up(arguments: Namespace) -> None:
 
     up.run(
         arguments.port,
-        arguments.data,
+        Path(arguments.data),
         dict(arguments.set),
         demo=not arguments.no_demo,
         as_json=arguments.json,

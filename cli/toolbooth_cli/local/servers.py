@@ -26,7 +26,9 @@ class _Connection(HTTPConnection):
 class Server:
     """It binds when it is made, so that a busy port is found before anything else starts."""
 
-    def __init__(self, port: int, *, threads: int, host: str = "127.0.0.1") -> None:
+    def __init__(
+        self, port: int, *, threads: int, host: str = "127.0.0.1", if_busy: str = "Give another with --port."
+    ) -> None:
         self._application: WSGIApplication | None = None
         self._server = wsgi.Server((host, port), self._call, numthreads=threads, request_queue_size=1024)
         self._server.ConnectionClass = _Connection
@@ -37,9 +39,9 @@ class Server:
         failures: list[OSError] = []
         _in_background(lambda: self._prepare(failures)).join()
         if failures:
-            busy = f"[Errno {errno.EADDRINUSE}]" in str(failures[0])
-            cause = "is already in use" if busy else f"cannot be opened on {host}"
-            raise Problem(f"Port {port} {cause}. Give another with --port.")
+            if f"[Errno {errno.EADDRINUSE}]" in str(failures[0]):
+                raise Problem(f"Port {port} is already in use. {if_busy}")
+            raise Problem(f"Port {port} cannot be opened on {host}. Give another with --port.")
         self.url = url_of(host, int(self._server.bind_addr[1]))
 
     def serve(self, application: WSGIApplication) -> None:

@@ -30,6 +30,8 @@ ENVIRONMENT = {"TOOLBOOTH_ALLOW_LOOPBACK": "true", "POWERTOOLS_METRICS_DISABLED"
 
 CONCURRENCY = 256
 
+_IF_BUSY = 'Toolbooth may be running already. If not, give another port, as in: make run ARGS="--port 8500"'
+
 
 @dataclass(frozen=True)
 class Stack:
@@ -42,7 +44,7 @@ class Stack:
 def running(port: int, folder: Path, parameters: Mapping[str, str]) -> Iterator[Stack]:
     """Everything but the schedules, which `workers.on_schedule` adds."""
     with ExitStack() as started:
-        front_door = started.enter_context(Server(port, threads=CONCURRENCY))
+        front_door = started.enter_context(Server(port, threads=CONCURRENCY, if_busy=_IF_BUSY))
         template = Template({**PARAMETERS, "PublicUrl": front_door.url, **parameters})
         engine = started.enter_context(emulator.running(folder))
         os.environ.update({**template.environment, **ENVIRONMENT})

@@ -73,7 +73,7 @@ def _as_json(url: str, admin: Person, buyer: Person | None) -> str:
 def _banner(url: str, mail_url: str, folder: Path, admin: Person, buyer: Person | None) -> str:
     lines = ["", f"Toolbooth is running at {url}", "", f"  Docs   {url}/docs"]
     lines += [f"  Mail   {mail_url}", f"  Data   {folder}"]
-    lines += ["", f"Log in to the dashboard at {url}/app", ""]
+    lines += ["", f"Log in to the dashboard at {url}/app/login", ""]
     lines.append(f"  Admin  {admin.account.email}  {admin.password}")
     if buyer:
         lines.append(f"  Demo   {buyer.account.email}   {buyer.password}")

@@ -46,8 +46,8 @@ def on_all(
     for url in token_urls:  # The document may have chosen it, whatever --server says.
         terminal.note(f"The OAuth client's secret is traded for access tokens at {url}.")
     if keyed_origin and not arguments.dry_run:
-        sent = "its tokens go" if token_urls else "goes"
-        terminal.note(f"The secret is in the vault, and {sent} only to {keyed_origin}.")
+        sent = "its tokens are sent" if token_urls else "is sent"
+        terminal.note(f"Your API's key is stored encrypted, and {sent} only to {keyed_origin}.")
     private = sum(tool["visibility"] == "private" and tool["action"] != "keep" for tool in tools)
     if private and not arguments.visibility:
         terminal.note(

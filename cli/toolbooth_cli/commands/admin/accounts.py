@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from toolbooth_cli import terminal
 from toolbooth_cli.api import route
 from toolbooth_cli.commands import options, results
 from toolbooth_cli.session import Session
@@ -54,7 +55,7 @@ def _reset(arguments: Namespace) -> None:
     owner = Session(arguments).owner
     options.confirm(arguments, f"Replace {arguments.username}'s password, and take off any second factor?")
     made = owner.post(route("/api/admin/accounts/{}/reset-password", arguments.username))
-    results.done(arguments, made, "The new password is shown this once:", secret=made["password"])
+    results.done(arguments, made, results.shown_once("The new password"), secret=made["password"])
 
 
 def _list_invitations(arguments: Namespace) -> None:
@@ -66,8 +67,10 @@ def _list_invitations(arguments: Namespace) -> None:
 def _invite(arguments: Namespace) -> None:
     owner = Session(arguments).owner
     made = owner.post("/api/admin/invitations", {"note": arguments.note, "expires_in_days": arguments.days})
-    sentence = f"This code is shown once. It is for: toolbooth signup {owner.url} --invite CODE"
-    results.done(arguments, made, sentence, secret=made["invite"])
+    if not arguments.json:
+        terminal.note(f"The person you invite runs: toolbooth signup {owner.url} --invite CODE")
+        terminal.note(f"Or they open this link: {owner.url}/app/signup#CODE")
+    results.done(arguments, made, results.shown_once("The code"), secret=made["invite"])
 
 
 def _withdraw(arguments: Namespace) -> None:

@@ -11,9 +11,11 @@ def declare(tasks: options.Tasks) -> None:
     rotate = tasks.plain("rotate-vault-key", "seal every stored secret with a new key, with AWS credentials")
     retire = tasks.plain("retire-vault-keys", "drop the keys that a rotation replaced, with AWS credentials")
     for parser in (bootstrap, recover, rotate, retire):
-        parser.add_argument("--stack", default="toolbooth", help="the stack's name; default: toolbooth")
-        parser.add_argument("--region", help="default: your AWS profile's")
-        parser.add_argument("--profile", help="an AWS profile")
+        parser.add_argument(
+            "--stack", type=options.filled, default="toolbooth", help="the stack's name; default: toolbooth"
+        )
+        parser.add_argument("--region", type=options.filled, help="default: your AWS profile's")
+        parser.add_argument("--profile", type=options.filled, help="an AWS profile")
     bootstrap.add_argument("--email", required=True)
     for parser in (bootstrap, recover):
         parser.add_argument("--username", default="admin", help="default: admin")
