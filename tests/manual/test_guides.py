@@ -17,6 +17,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.aimock import says, uses
+from tests.support.clients import User
 from tests.support.commands import environment
 from tests.support.runs import Run
 from tests.support.terminals import Terminal
@@ -132,6 +133,28 @@ def test_a_guide_prints_what_it_shows(guide, make_run, aimock, tmp_path):
     aimock.script(uses("example/word-count", {"text": "Pay as you call"}), says("There are 4 words."))
 
     follow(guide, make_run, tmp_path, {"http://127.0.0.1:11434": aimock.url})
+
+
+def test_the_builders_blocks_fail_aloud_when_one_is_skipped_or_repeated(make_run, tmp_path):
+    text = (ROOT / "docs" / "guides" / "builder.md").read_text()
+    user = User(make_run(text).url)
+    blocks = [commands.replace("word-counter", user.username) for commands, _ in STEP.findall(text)]
+    [function] = re.findall(r"^api\(\) \{$.*?^\}\n", text, re.MULTILINE | re.DOTALL)
+
+    def run(script, **variables):
+        env = environment(tmp_path, URL=user.url, TOKEN=user.token, **variables)
+        shell = [require("bash"), "-c", function + script]
+        return subprocess.run(shell, env=env, capture_output=True, text=True, timeout=60)
+
+    _, _, *dependent = [block for block in blocks if 'api "' in block]
+    for block in dependent:
+        skipped = run(block)
+        assert (skipped.stdout.strip(), "parameter null or not set" in skipped.stderr) == ("", True), block
+
+    workspace, hosted = (block for block in dependent if re.search("&& (WORKSPACE|ENDPOINT_KEY)=", block))
+    twice = run(workspace + f'{hosted}echo "$ENDPOINT_KEY"\n' * 2, AGENT=user.agent_id)
+    first, second = twice.stdout.split()
+    assert (first, f"The slug {user.username} is taken" in twice.stderr) == (second, True)
 
 
 def test_the_readmes_commands_work(make_run, everything, tmp_path):
