@@ -21,6 +21,7 @@ from tests.support.mail import Mail
 from tests.support.mcp_everything import Everything
 from tests.support.observer import Observer
 from tests.support.providers import Provider
+from tests.support.tools import ROOT
 from toolbooth import clock
 from toolbooth.accounts import passwords
 from toolbooth.budgets import caps, windows
@@ -31,44 +32,29 @@ from toolbooth_cli.local import emulator, mailbox, people, workers
 from toolbooth_cli.local import stack as local_stack
 
 emulator.isolate()
+emulator.ENGINE = (str(ROOT / "tests" / "support" / "quick_engine.py"),)
 os.environ["SAM_CLI_TELEMETRY"] = "0"
 # A shell that starts the tests in the background ignores Ctrl-C for them, and children would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # With every client library imported, a full collection takes long, and by default there would be thousands.
 gc.set_threshold(50_000, 20, 20)
 RECURSION_LIMIT = sys.getrecursionlimit()
+FIRST = (
+    "rehearsal", "upgrade",
+    "search", "audit", "ledger", "lanes", "vault", "notices", "doctor", "admin", "x402", "walks",
+    "async_jobs", "durability", "runs", "money_faults", "contract", "up", "simulation", "access",
+    "bad_requests", "build", "every_tool", "real_documents", "manual", "guides", "webhooks", "running",
+    "smart_webhooks", "slow_provider",
+)  # fmt: skip
+"""The order of test files: the longest, then those that read the whole table, while it is still small, and
+then the other long ones, so that none is left to end alone."""
 
 
 def pytest_collection_modifyitems(items):
-    """The longest file starts first. Then come those that read the whole table, while it is still small."""
-    first = (
-        "test_rehearsal",
-        "test_upgrade",
-        "test_search",
-        "test_audit",
-        "test_ledger",
-        "test_lanes",
-        "test_vault",
-        "test_notices",
-        "test_doctor",
-        "test_admin",
-        "test_x402",
-        "test_walks",
-    )
-    first += (
-        "test_async_jobs",
-        "test_durability",
-        "test_runs",
-        "test_money_faults",
-        "test_contract",
-        "test_up",
-        "test_simulation",
-        "test_access",
-        "test_bad_requests",
-    )
-    items.sort(
-        key=lambda item: next((n for n, name in enumerate(first) if name in item.path.name), len(first))
-    )
+    def place(item):
+        return next((n for n, name in enumerate(FIRST) if f"test_{name}" in item.path.name), len(FIRST))
+
+    items.sort(key=place)
 
 
 def pytest_configure(config):

@@ -73,7 +73,11 @@ class Client:
     def request(self, method, path, json=None, *, headers=None, **options):
         auth = {"Authorization": f"Bearer {self.token}"} if self.token else {}
         headers = {**auth, **self.headers, **(headers or {})}
-        return requests.request(method, self.url + path, json=json, headers=headers, timeout=100, **options)
+        with requests.Session() as session:
+            session.trust_env = False  # Or each request would search the environment for proxies.
+            return session.request(
+                method, self.url + path, json=json, headers=headers, timeout=100, **options
+            )
 
     def get(self, path, **params):
         return self.request("GET", path, params=params)

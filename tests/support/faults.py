@@ -1,13 +1,18 @@
 """A proxy between the product and DynamoDB, which counts requests and injects what no emulator does."""
 
 import json
+import socket
 import threading
 import time
 from collections import Counter
+from contextlib import suppress
+from socketserver import BaseRequestHandler
+from urllib.parse import urlsplit
 
-import urllib3
+from httptools import HttpRequestParser, HttpResponseParser
 
-from tests.support.providers import LoopbackServer, QuietHandler
+from tests.support.providers import LoopbackServer
+from toolbooth.storage.connections import Reply
 
 CONFLICT = "conflict"
 """Cancel the transaction, as DynamoDB does when others are touching the items that it updates."""
@@ -18,6 +23,10 @@ DOWN = "down"
 PASS = "pass"
 
 _ERROR = "com.amazonaws.dynamodb.v20120810#"
+_REFUSALS = {
+    THROTTLED: (400, {"__type": _ERROR + "ThrottlingException"}),
+    DOWN: (500, {"__type": _ERROR + "InternalServerError"}),
+}
 
 
 class Conflict(frozenset):
@@ -27,7 +36,6 @@ class Conflict(frozenset):
 class FaultyDynamo(LoopbackServer):
     def __init__(self, upstream, watch):
         self.upstream, self._watch = upstream, watch
-        self.pool = urllib3.PoolManager(maxsize=64)
         self.operations = []
         self._faults = iter(())
         self._lock = threading.Lock()
@@ -62,33 +70,51 @@ def _keys(transaction):
     return [(each["pk"]["S"], each["sk"]["S"]) for each in named]
 
 
-class _Forwarding(QuietHandler):
-    def do_POST(self):  # noqa: N802
-        body = self.read_body()
-        operation = self.headers["X-Amz-Target"].partition(".")[2]
+def _refusal(fault, transaction):
+    if isinstance(fault, Conflict):
+        reasons = [{"Code": "TransactionConflict" if key in fault else "None"} for key in _keys(transaction)]
+        return 400, {"__type": _ERROR + "TransactionCanceledException", "CancellationReasons": reasons}
+    return _REFUSALS.get(fault)
+
+
+def _read(connection, kind):
+    """One message: its bytes, its parser, and its headers and body."""
+    whole, parser = b"", kind(message := Reply())
+    while not message.is_whole:
+        if not (data := connection.recv(2**16)):
+            raise ConnectionError
+        parser.feed_data(data)
+        whole += data
+    return whole, parser, message
+
+
+class _Forwarding(BaseRequestHandler):
+    """Every request comes this way, and http.server and urllib3 would take a third of a test's time."""
+
+    def handle(self):
+        upstream = urlsplit(self.server.upstream)
+        with (
+            socket.create_connection((upstream.hostname, upstream.port)) as onward,
+            suppress(ConnectionError),
+        ):
+            for each in (self.request, onward):
+                each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+            while answer := self._answer(onward):
+                status, body = answer
+                self.request.sendall(
+                    b"HTTP/1.1 %d \r\nContent-Length: %d\r\n\r\n%b" % (status, len(body), body)
+                )
+
+    def _answer(self, onward):
+        whole, _, request = _read(self.request, HttpRequestParser)
+        operation, fault = request.headers[b"x-amz-target"].decode().partition(".")[2], PASS
         self.server.operations.append(operation)
-        fault = (
-            self.server.next_fault(json.loads(body)["TransactItems"])
-            if operation == "TransactWriteItems"
-            else PASS
-        )
-        if callable(fault):
-            fault()
-        if isinstance(fault, Conflict):
-            keys = _keys(json.loads(body)["TransactItems"])
-            reasons = [{"Code": "TransactionConflict" if key in fault else "None"} for key in keys]
-            self.answer(
-                400, {"__type": _ERROR + "TransactionCanceledException", "CancellationReasons": reasons}
-            )
-        elif fault == THROTTLED:
-            self.answer(400, {"__type": _ERROR + "ThrottlingException"})
-        elif fault == DOWN:
-            self.answer(500, {"__type": _ERROR + "InternalServerError"})
-        else:
-            reply = self.server.pool.request(
-                "POST", self.server.upstream, body=body, headers=dict(self.headers)
-            )
-            if fault == LOST_REPLY:
-                self.close_connection = True
-            else:
-                self.answer(reply.status, reply.data)
+        if operation == "TransactWriteItems":
+            fault = self.server.next_fault(transaction := json.loads(request.body)["TransactItems"])
+            if callable(fault):
+                fault()
+            elif refusal := _refusal(fault, transaction):
+                return refusal[0], json.dumps(refusal[1]).encode()
+        onward.sendall(whole)
+        _, parser, reply = _read(onward, HttpResponseParser)
+        return None if fault == LOST_REPLY else (parser.get_status_code(), reply.body)

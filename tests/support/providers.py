@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import socket
 import ssl
 import threading
 from contextlib import suppress
@@ -56,9 +57,11 @@ class LoopbackServer(ThreadingHTTPServer):
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.url = f"http://127.0.0.1:{self.server_port}"
-        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=(0.1,), daemon=True).start()
 
     def __exit__(self, *_):
+        with suppress(OSError):  # On Linux this wakes the serving thread, before its next look.
+            self.socket.shutdown(socket.SHUT_RDWR)
         self.shutdown()
         self.server_close()
 

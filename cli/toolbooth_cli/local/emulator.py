@@ -12,6 +12,8 @@ from typing import Any
 from toolbooth_cli.local.template import REGION
 from toolbooth_cli.problems import Problem
 
+ENGINE = ("-m", "toolbooth_cli.local.engine")
+
 
 class Emulator:
     def __init__(self, process: subprocess.Popen[str], log: Path) -> None:
@@ -67,7 +69,7 @@ def running(folder: Path, options: Mapping[str, str] | None = None) -> Iterator[
         raise Problem(f"{folder} cannot hold the data: {error.strerror}.") from None
     with log_file:
         process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "toolbooth_cli.local.engine", str(folder.resolve())],
+            [sys.executable, "-P", *ENGINE, str(folder.resolve())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log_file,
