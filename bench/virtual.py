@@ -7,31 +7,22 @@ takes 4 ms. ministack's DynamoDB works out what each request does. Only one thre
 import heapq
 import json
 import random
-import sys
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from itertools import count
 from types import SimpleNamespace
 from typing import Any
 from unittest.mock import patch
 
-import time_machine
-from ministack.services import dynamodb
-
-from toolbooth.settings import settings
-from toolbooth.storage import aws
-from toolbooth.storage.direct import DynamoDb
+from bench import in_process
 from toolbooth.storage.records import Key
 
 TRANSACTION_SECONDS = 0.010
 CANCELLATION_SECONDS = 0.005
 READ_SECONDS = 0.004
-
-_TABLES_SHAPE = ("AttributeDefinitions", "KeySchema", "GlobalSecondaryIndexes", "BillingMode")
 
 
 class Task:
@@ -45,7 +36,7 @@ class World:
     def __init__(self, start: datetime) -> None:
         self.now = 0.0
         self.transactions: Counter[str] = Counter()
-        self._start = start.timestamp()
+        self._start = start
         self._wakeups: list[tuple[float, int, threading.Lock]] = []
         self._order = count()
         self._locked_until: dict[Key, float] = {}
@@ -55,24 +46,12 @@ class World:
     @contextmanager
     def running(self, table: dict[str, Any]) -> Iterator["World"]:
         random.seed(1)
-        ours = SimpleNamespace(**vars(time) | {"sleep": self.sleep, "monotonic": lambda: self.now})
         pool = SimpleNamespace(map=lambda work, each: self.results([self.start(work, one) for one in each]))
-        patches: list[AbstractContextManager[Any]] = [
-            patch.object(DynamoDb, "_send", lambda _, name, body: self._send(name, body)),
-            patch.object(aws, "call", lambda *named, _call=aws.call, **more: _as_a_calls(_call, named, more)),
+        with (
+            in_process.running(table, self._start, self._send, self.sleep, lambda: self.now) as self._clock,
             patch("toolbooth.operations.sweeper.ThreadPoolExecutor", lambda _: nullcontext(pool)),
             patch("toolbooth.earnings.shards._widened", _OfTheInstance(self._instance)),
-        ]
-        for name, module in list(sys.modules.items()):
-            if name.startswith("toolbooth.") and vars(module).get("time") is time:
-                patches.append(patch.object(module, "time", ours))
-        shape = {part: table[part] for part in _TABLES_SHAPE}
-        with ExitStack() as stack:
-            self._clock = stack.enter_context(time_machine.travel(self._start, tick=False))
-            for each in patches:
-                stack.enter_context(each)
-            dynamodb.reset()
-            _apply("CreateTable", json.dumps({"TableName": settings().table, **shape}).encode())
+        ):
             yield self
 
     def sleep(self, seconds: float) -> None:
@@ -116,19 +95,19 @@ class World:
 
     def _hand_over(self) -> None:
         self.now, _, wakeup = heapq.heappop(self._wakeups)
-        self._clock.move_to(self._start + self.now)
+        self._clock.move_to(self._start.timestamp() + self.now)
         wakeup.release()
 
     def _send(self, name: str, body: bytes) -> tuple[int, bytes]:
         if name != "TransactWriteItems":
             self.sleep(READ_SECONDS / 2)
-            reply = _apply(name, body)
+            reply = in_process.apply(name, body)
             self.sleep(READ_SECONDS / 2)
             return reply
         requests = [each for write in json.loads(body)["TransactItems"] for each in write.values()]
         keys = [Key.of(each.get("Key") or each["Item"]) for each in requests]
         met = [self._locked_until.get(key, 0) > self.now for key in keys]
-        reply = _cancellation(met) if any(met) else _apply(name, body)
+        reply = in_process.conflict(met) if any(met) else in_process.apply(name, body)
         if committed := reply[0] == 200:
             self._locked_until |= dict.fromkeys(keys, self.now + TRANSACTION_SECONDS)
         self.transactions["committed" if committed else "cancelled"] += 1
@@ -150,26 +129,3 @@ class _OfTheInstance:
 
     def __setitem__(self, key: Any, value: Any) -> None:
         self._instance.memory[key] = value
-
-
-@aws.hot_path()
-def _as_a_calls(call: Callable[..., Any], named: tuple[str, ...], more: dict[str, Any]) -> Any:
-    """Every request goes as a paid call's does, since the SDK would wait by the real clock."""
-    return call(*named, **more)
-
-
-def _cancellation(met: list[bool]) -> tuple[int, bytes]:
-    reasons = [{"Code": "TransactionConflict" if each else "None"} for each in met]
-    fault = {"__type": "#TransactionCanceledException", "CancellationReasons": reasons}
-    return 400, json.dumps(fault).encode()
-
-
-def _apply(name: str, body: bytes) -> tuple[int, bytes]:
-    """ministack's handler never really waits."""
-    try:
-        dynamodb.handle_request("POST", "/", {"x-amz-target": f"DynamoDB_20120810.{name}"}, body, {}).send(
-            None
-        )
-    except StopIteration as answered:
-        status, _, content = answered.value
-    return status, content if isinstance(content, bytes) else content.encode()

@@ -4,7 +4,6 @@ import json
 import random
 import secrets
 import sys
-import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, nullcontext
@@ -13,17 +12,15 @@ from datetime import UTC, datetime
 from types import SimpleNamespace
 from unittest.mock import patch
 
-import time_machine
 from botocore.exceptions import HTTPClientError
-from ministack.services import dynamodb
 
+from bench import in_process
 from tests.simulation.watch import Watch
 from tests.support.crashes import Killed
 from toolbooth import clock
 from toolbooth.errors import Unavailable
 from toolbooth.settings import settings
 from toolbooth.storage import aws
-from toolbooth.storage.direct import DynamoDb
 from toolbooth_cli.local import workers
 
 START = datetime(2031, 8, 31, 22, 30, tzinfo=UTC)
@@ -75,13 +72,8 @@ class Cloud:
     def running(self):
         entropy = random.Random(self.chance.random())
         random.seed(entropy.random())
-        sleep = SimpleNamespace(sleep=self._sleep, monotonic=lambda: self._monotonic)
-        ours = SimpleNamespace(**vars(time) | vars(sleep))
         in_turn = SimpleNamespace(map=map)
         patches = [
-            patch.object(DynamoDb, "_send", lambda _, name, body: self._dynamodb(name, body)),
-            # The SDK sleeps by the real clock between its tries, so here every request goes as a paid call's.
-            patch.object(aws, "call", self._intercepting(aws.hot_path()(aws.call))),
             patch.multiple(secrets, randbits=entropy.getrandbits, token_bytes=entropy.randbytes),
             patch.multiple("toolbooth.lanes", FIRST_OPENED=2, MAX_SERVING=4, FEWEST_CALLS=2),
             patch("toolbooth.lanes.LIFETIME_SECONDS", (60, 3000)),
@@ -90,16 +82,13 @@ class Cloud:
             patch("toolbooth.operations.sweeper.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
             patch("toolbooth.operations.reconciliation.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
         ]
-        for name, module in list(sys.modules.items()):  # Sockets keep real time.
-            if name.startswith("toolbooth.") and "outbound" not in name and vars(module).get("time") is time:
-                patches.append(patch.object(module, "time", ours))
         self._monotonic = 1e6 * next(_EPISODES)  # Whatever was cached in an earlier one has lapsed.
         with ExitStack() as stack:
-            self._clock = stack.enter_context(time_machine.travel(START, tick=False))
-            for each in patches:
+            self._clock = stack.enter_context(
+                in_process.running(self._shape, START, self._dynamodb, self._sleep, lambda: self._monotonic)
+            )
+            for each in (patch.object(aws, "call", self._intercepting(aws.call)), *patches):
                 stack.enter_context(each)
-            dynamodb.reset()
-            self._apply("CreateTable", json.dumps({"TableName": settings().table, **self._shape}).encode())
             yield self
 
     def pass_time(self, seconds):
@@ -157,7 +146,7 @@ class Cloud:
     def items(self):
         request, found = {"TableName": settings().table}, []
         while True:
-            page = json.loads(self._apply("Scan", json.dumps(request).encode())[1])
+            page = json.loads(in_process.apply("Scan", json.dumps(request).encode())[1])
             found += page["Items"]
             if "LastEvaluatedKey" not in page:
                 return found
@@ -208,7 +197,7 @@ class Cloud:
             if fault == "outage":
                 self._invocations[-1].outage_ends = self._monotonic + self.chance.uniform(5, 20)
             if fault in ("throttle", "outage"):
-                return _refusal("ThrottlingException")
+                return in_process.refusal("ThrottlingException")
             if fault == "jam":  # As many conflicts in a row as open a lane.
                 self._invocations[-1].conflicts_to_come = aws.CONFLICTS_BEFORE_YIELDING
                 if len(self._invocations) == 1:
@@ -220,9 +209,8 @@ class Cloud:
                 self.watch.refused(transaction)
                 # At the first item, and at most of the others: so a call may have a purse, a room or both.
                 met = [not n or self.chance.random() < 0.7 for n in range(len(transaction["TransactItems"]))]
-                reasons = [{"Code": "TransactionConflict" if each else "None"} for each in met]
-                return _refusal("TransactionCanceledException", CancellationReasons=reasons)
-            reply = self._apply(name, body)
+                return in_process.conflict(met)
+            reply = in_process.apply(name, body)
             if reply[0] == 200:
                 self.watch.committed(transaction, self._invocations[-1].began if self._invocations else 0)
             if fault == "lost reply":
@@ -230,21 +218,12 @@ class Cloud:
             return reply
 
         if self._invocations and self._monotonic < self._invocations[-1].outage_ends:
-            return _refusal("InternalServerError")
-        return self._write(apply) if name == "TransactWriteItems" else self._apply(name, body)
-
-    def _apply(self, name, body):
-        """ministack's DynamoDB, in this process. It never really waits."""
-        try:
-            headers = {"x-amz-target": f"DynamoDB_20120810.{name}"}
-            dynamodb.handle_request("POST", "/", headers, body, {}).send(None)
-        except StopIteration as answered:
-            status, _, content = answered.value
-        return status, content if isinstance(content, bytes) else content.encode()
+            return in_process.refusal("InternalServerError")
+        return self._write(apply) if name == "TransactWriteItems" else in_process.apply(name, body)
 
     def _get(self, key):
         request = {"TableName": settings().table, "Key": key.encoded()}
-        return json.loads(self._apply("GetItem", json.dumps(request).encode())[1])["Item"]
+        return json.loads(in_process.apply("GetItem", json.dumps(request).encode())[1])["Item"]
 
     def _send_message(self, QueueUrl, MessageBody):  # noqa: N803
         if QueueUrl == settings().dead_letter_queue:
@@ -263,10 +242,6 @@ class Cloud:
                 datetime.fromisoformat(state["deadline"])
             )
             self.messages.append(Message("expire_job" if deadline_ms else "advance_run", state, deadline_ms))
-
-
-def _refusal(kind, **more):
-    return 400, json.dumps({"__type": f"#{kind}", **more}).encode()
 
 
 _EPISODES = iter(range(1, sys.maxsize))
