@@ -6,7 +6,6 @@ import tempfile
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from toolbooth_cli import variables
 from toolbooth_cli.problems import Problem
 
 
@@ -26,7 +25,6 @@ class Config:
 
 
 def path() -> Path:
-    variables.refuse_empty("TOOLBOOTH_CONFIG")
     if chosen := os.environ.get("TOOLBOOTH_CONFIG"):
         return Path(chosen)
     return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "toolbooth", "config.json")

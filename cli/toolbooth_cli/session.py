@@ -15,7 +15,7 @@ _KINDS = ("token", "key")
 def chosen_urls(given: str | None, saved: config.Config) -> list[str]:
     """What it may stand for, if it is the address of a dashboard's page. One that has a login goes first."""
     if saved.current and not given:
-        variables.refuse_empty("TOOLBOOTH_URL")
+        variables.warn_if_empty("TOOLBOOTH_URL")
     url = given or os.environ.get("TOOLBOOTH_URL") or saved.current
     return sorted(base_urls(url), key=lambda each: each not in saved.logins) if url else []
 
@@ -43,9 +43,10 @@ class Session:
             self._sources.append(environment)
         self.login = login = saved.logins.get(url)
         if login:
+            variables.warn_if_empty("TOOLBOOTH_CONFIG")
             for kind in _KINDS:
                 if not flags[kind]:
-                    variables.refuse_empty(f"TOOLBOOTH_{kind.upper()}")
+                    variables.warn_if_empty(f"TOOLBOOTH_{kind.upper()}")
             self._sources.append({"token": login.token, "key": login.key})
 
     @property

@@ -4,13 +4,14 @@ import os
 import re
 
 from toolbooth import pasted
-from toolbooth_cli.problems import Exit, Problem
+from toolbooth_cli import terminal
+from toolbooth_cli.problems import Problem
 
 
-def refuse_empty(variable: str) -> None:
+def warn_if_empty(variable: str) -> None:
     """Call this before falling back on a saved login, which may be another agent's or an admin's."""
-    if variable in os.environ and not os.environ[variable].strip():
-        raise Problem(f"The variable {variable} is empty. Give it a value, or unset it.", Exit.USAGE)
+    if variable in os.environ and not os.environ[variable]:
+        terminal.warn(f"The variable {variable} is empty, so your saved login is used in its place.")
 
 
 def secret(variable: str) -> str:

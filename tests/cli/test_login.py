@@ -1,6 +1,7 @@
 """Logging in and out, and where credentials may go."""
 
 import json
+import shutil
 
 import pytest
 
@@ -111,7 +112,9 @@ def test_before_any_login_the_local_url_is_suggested():
     toolbooth("balance").failed(4, "You are not logged in.").failed(4, "http://127.0.0.1:8402")
 
 
-def test_an_empty_value_never_stands_for_the_saved_login(buyer, name, provider, monkeypatch):
+def test_an_empty_value_never_silently_stands_for_the_saved_login(
+    buyer, name, provider, monkeypatch, config_file, tmp_path
+):
     with monkeypatch.context() as patch:  # With nothing to fall back on, an empty variable is an unset one.
         patch.setenv("TOOLBOOTH_URL", buyer.url)
         patch.setenv("TOOLBOOTH_TOKEN", buyer.token)
@@ -131,14 +134,17 @@ def test_an_empty_value_never_stands_for_the_saved_login(buyer, name, provider, 
     }.items():
         for empty in ("", " "):
             toolbooth(*words, empty).failed(2, f"argument {named}: is empty")
+    assert (provider.received, key_names(buyer)) == ([], ["command line", "default"])
+
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    (tmp_path / "toolbooth").mkdir(exist_ok=True)
+    shutil.copy(config_file, tmp_path / "toolbooth/config.json")
     for variable in ("TOOLBOOTH_KEY", "TOOLBOOTH_TOKEN", "TOOLBOOTH_URL", "TOOLBOOTH_CONFIG"):
         with monkeypatch.context() as patch:
             patch.setenv(variable, "")
-            toolbooth("call", name).failed(2, f"The variable {variable} is empty")
-
-    assert (provider.received, key_names(buyer)) == ([], ["command line", "default"])
+            assert toolbooth("call", name).ok().err.count(f"warning: The variable {variable} is empty") == 1
     monkeypatch.setenv("TOOLBOOTH_KEY", "")
-    toolbooth("call", name, "--key", buyer.agent.token).ok()
+    assert "warning" not in toolbooth("call", name, "--key", buyer.agent.token).ok().err
 
 
 def test_a_wrong_or_misplaced_password_saves_nothing(seller, config_file):

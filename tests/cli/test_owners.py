@@ -73,18 +73,17 @@ def test_a_name_that_two_agents_have_changes_neither(as_seller):
     assert {row[2] for row in as_seller("agents", "list").rows()} == {"active"}
 
 
-def test_a_name_in_use_is_refused_unless_a_script_asks(as_seller):
+def test_a_name_in_use_gets_a_warning_whose_command_mends_it(as_seller):
     for kind in ("budgets", "agents"):
-        as_seller(kind, "create", "My own").ok()
+        first, second = (as_seller(kind, "create", "Mine").ok().err for _ in range(2))
+        assert ("warning" in first, "is also named Mine" in second) == (False, True)
+        rename = second.partition("run: toolbooth ")[2].split()[:-1]
 
-        as_seller(kind, "create", "My own").failed(1, "You already have a").failed(1, " 'My own'")
-        as_seller(kind, "set", "default", "--name", "My own").failed(1, "named My own.")
-
-        as_seller(kind, "set", "My own", "--name", "My own").ok()
-        assert [row[1] for row in as_seller(kind, "list").rows()] == ["My own", "default"]
-    assert "warning: You already have a budget" in as_seller("budgets", "create", "My own", "--json").ok().err
-    as_seller("agents", "revoke", "My own", "--yes").ok()
-    as_seller("agents", "create", "My own").ok()
+        assert "is also named default" in as_seller(*rename, "default").ok().err
+        assert "warning" not in as_seller(*rename, "Other").ok().err
+        assert [row[1] for row in as_seller(kind, "list").rows()] == ["Other", "Mine", "default"]
+    as_seller("agents", "revoke", "Mine", "--yes").ok()
+    assert "warning" not in as_seller("agents", "create", "Mine").ok().err
 
 
 def test_a_key_is_announced_as_shown_only_on_a_terminal(as_seller):

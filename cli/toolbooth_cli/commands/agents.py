@@ -39,20 +39,20 @@ def _list(arguments: Namespace) -> None:
 
 def _create(arguments: Namespace) -> None:
     owner = Session(arguments).owner
-    names.check_unused(arguments, owner, "agent")
     made = owner.post("/api/agents", _form(owner, arguments))
     sentence = f"Made the agent {made['agent']['name']}. {results.shown_once('Its key')}"
     results.done(arguments, made, sentence, secret=made["api_key"])
+    names.warn_if_taken(owner, "agent", made["agent"])
 
 
 def _change(arguments: Namespace) -> None:
     owner, agent = _named(arguments)
     if not (form := _form(owner, arguments)):
         raise Problem("Give --name or --budget.", Exit.USAGE)
-    if "name" in form:
-        names.check_unused(arguments, owner, "agent", own_id=agent["id"])
     agent = owner.patch(route("/api/agents/{}", agent["id"]), form)["agent"]
     results.done(arguments, agent, f"Changed {agent['name']}.")
+    if "name" in form:
+        names.warn_if_taken(owner, "agent", agent)
 
 
 def _switch(arguments: Namespace) -> None:

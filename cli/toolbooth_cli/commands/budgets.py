@@ -91,8 +91,8 @@ def _show(arguments: Namespace) -> None:
 
 def _create(arguments: Namespace) -> None:
     owner = Session(arguments).owner
-    names.check_unused(arguments, owner, "budget")
-    _print(arguments, owner.post("/api/budgets", _rules(arguments))["budget"])
+    _print(arguments, budget := owner.post("/api/budgets", _rules(arguments))["budget"])
+    names.warn_if_taken(owner, "budget", budget)
 
 
 def _change(arguments: Namespace) -> None:
@@ -100,9 +100,9 @@ def _change(arguments: Namespace) -> None:
         raise Problem("Name a rule to change, such as --per-day 5.", Exit.USAGE)
     owner = Session(arguments).owner
     budget_id = names.find(owner, "budget", arguments.budget)["id"]
+    _print(arguments, budget := owner.patch(route("/api/budgets/{}", budget_id), rules)["budget"])
     if "name" in rules:
-        names.check_unused(arguments, owner, "budget", own_id=budget_id)
-    _print(arguments, owner.patch(route("/api/budgets/{}", budget_id), rules)["budget"])
+        names.warn_if_taken(owner, "budget", budget)
 
 
 def _delete(arguments: Namespace) -> None:

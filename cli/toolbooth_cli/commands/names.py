@@ -1,16 +1,8 @@
 """Agents and budgets can be given by name as well as by id."""
 
-import shlex
-from argparse import Namespace
-
 from toolbooth_cli import terminal
 from toolbooth_cli.api import Api, Json
 from toolbooth_cli.problems import Problem
-
-_INSTEAD = {
-    "agent": "Choose another name. Or, to give that agent a new key, run: toolbooth agents keys create {}",
-    "budget": "Choose another name. Or, to change that budget, use: toolbooth budgets set {}",
-}
 
 
 def find(owner: Api, kind: str, given: str) -> Json:
@@ -31,16 +23,17 @@ def find(owner: Api, kind: str, given: str) -> Json:
     return named[0]
 
 
-def check_unused(arguments: Namespace, owner: Api, kind: str, *, own_id: str | None = None) -> None:
-    """The API allows equal names, but `find` cannot tell them apart. A script with --json has the id."""
-    name = arguments.name.strip()
-    for item in owner.each(f"/api/{kind}s", f"{kind}s"):
-        if item["name"] == name and item["id"] != own_id and item.get("status") != "revoked":
-            taken = f"You already have {'an' if kind == 'agent' else 'a'} {kind} named {name}."
-            if not arguments.json:
-                raise Problem(taken, hint=_INSTEAD[kind].format(shlex.quote(name)))
-            terminal.warn(taken)
-            return
+def warn_if_taken(owner: Api, kind: str, named: Json) -> None:
+    """Of one that has just got its name. The API allows equal names, but `find` cannot tell them apart."""
+    try:
+        others = [each for each in owner.each(f"/api/{kind}s", f"{kind}s") if each["id"] != named["id"]]
+    except Problem:  # The command has done its work, and must not seem to have failed.
+        return
+    if any(each["name"] == named["name"] and each.get("status") != "revoked" for each in others):
+        terminal.warn(
+            f"Another {kind} is also named {named['name']}, so commands will need their ids. To rename this "
+            f"one, run: toolbooth {kind}s set {named['id']} --name NAME"
+        )
 
 
 def by_id(owner: Api, kind: str) -> dict[str, str]:
