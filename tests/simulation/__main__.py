@@ -57,7 +57,6 @@ def simulate(seeds, plant, until):
         }
         with stack.running(0, Path(folder), parameters) as local:
             [table] = local.template.resources("AWS::DynamoDB::Table").values()
-            parts = ("AttributeDefinitions", "KeySchema", "GlobalSecondaryIndexes", "BillingMode")
             for function in local.template.resources("AWS::Serverless::Function").values():
                 # So that each episode finds every clock to replace.
                 pkgutil.resolve_name(importable(function["Handler"]))
@@ -65,7 +64,7 @@ def simulate(seeds, plant, until):
             door, outcomes = FrontDoor(local.template), []
             for seed in seeds:
                 try:
-                    outcome = Episode(seed, door, {part: table[part] for part in parts}, outside).run()
+                    outcome = Episode(seed, door, table, outside).run()
                 except Exception:
                     outcome = Outcome(seed, [traceback.format_exc()], Counter(), "")
                 outcomes.append(outcome._replace(problems=[*crashes.seen, *outcome.problems]))
