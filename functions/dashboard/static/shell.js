@@ -1,6 +1,6 @@
 // The navigation around every page.
 
-import { cents, usd } from "./lib/money.js";
+import { roundedDown, usd } from "./lib/money.js";
 import { BASE, here, withQuery } from "./lib/navigation.js";
 import { session } from "./lib/session.js";
 import { link, linkButton } from "./ui/buttons.js";
@@ -87,7 +87,7 @@ function forMember(standing) {
     "/account",
     { class: "who" },
     h("strong", session.account?.username ?? "Account"),
-    standing && h("span", { title: usd(standing.balance_usd) }, cents(standing.balance_usd)),
+    standing && h("span", { title: usd(standing.balance_usd) }, roundedDown(standing.balance_usd)),
   );
   return [toggle, h("nav", { "aria-label": "Main" }, menu), who];
 }

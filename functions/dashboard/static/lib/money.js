@@ -21,12 +21,13 @@ export function usd(amount) {
   return `${sign && "−"}$${whole.replace(/\B(?=(\d{3})+$)/g, ",")}.${fraction}`;
 }
 
-/** As `usd`, to the nearest cent. What is less than one is not shown as nothing. */
-export function cents(amount) {
+/** As `usd`, cut to cents, or under a dollar to three digits. Never rounded up, so a balance shown can be spent. */
+export function roundedDown(amount) {
   const exact = typeof amount === "bigint" ? amount : micros(amount);
   const size = exact < 0n ? -exact : exact;
-  const shown = size && size < CENT ? `<${usd(CENT)}` : usd(((size + CENT / 2n) / CENT) * CENT);
-  return exact < 0n ? `−${shown}` : shown;
+  let step = CENT;
+  while (step > 1n && size < step * 100n) step /= 10n;
+  return usd(exact - (exact % step));
 }
 
 export const fromCredits = (credits) => BigInt(credits) * CREDIT;

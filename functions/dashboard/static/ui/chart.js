@@ -1,7 +1,7 @@
 // Money as pictures. Amounts are BigInt micro-dollars.
 
 import { day, grouped } from "../lib/format.js";
-import { cents, micros, permille, sum, usd } from "../lib/money.js";
+import { micros, permille, sum, usd } from "../lib/money.js";
 import { h, svg } from "./dom.js";
 import { notice, total } from "./page.js";
 import { table } from "./table.js";
@@ -18,7 +18,7 @@ export function dayChart({ days, complete = true }, field, heading) {
     [heading, (each) => total(each[field]), "number"],
   ].filter(Boolean);
   const busy = days.filter((each) => each.calls || micros(each[field])).reverse();
-  const inAll = cents(sum(days.map((each) => each[field])));
+  const inAll = usd(sum(days.map((each) => each[field])));
   const span = `from ${bars[0].label} to ${bars.at(-1).label}`;
   return [
     !complete && notice("info", "Some calls are still being added to these figures."),

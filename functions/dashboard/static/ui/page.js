@@ -1,7 +1,7 @@
 // The parts that pages are laid out from.
 
 import { moment, words } from "../lib/format.js";
-import { cents, usd } from "../lib/money.js";
+import { roundedDown, usd } from "../lib/money.js";
 import { link } from "./buttons.js";
 import { fill, h } from "./dom.js";
 import { icon } from "./icons.js";
@@ -44,11 +44,10 @@ export const none = () => h("span.muted.none", "—");
 export const when = (iso) =>
   iso && h("time", { datetime: iso, title: new Date(iso).toString() }, moment(iso));
 
-/** An amount, in cents. One that had to be rounded is a button, which turns all of them to exact figures. */
+/** An amount. One that had to be rounded is a button, which turns all of them to exact figures. */
 export function total(amount, sign = "") {
-  const [rounded, exact] = [sign + cents(amount), sign + usd(amount)];
-  // With a sign, as in −<$0.01, the exact figure is easier to read.
-  if (rounded === exact || /^[+−]</.test(rounded)) return h("span.total", exact);
+  const [rounded, exact] = [sign + roundedDown(amount), sign + usd(amount)];
+  if (rounded === exact) return h("span.total", exact);
   const onclick = () => document.documentElement.classList.toggle("exact-amounts");
   const attributes = { type: "button", title: `Exactly ${exact}`, onclick };
   return h("button.total", attributes, h("span.rounded", rounded), h("span.exact", exact));

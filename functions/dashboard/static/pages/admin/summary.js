@@ -2,7 +2,7 @@
 
 import { get } from "../../lib/api.js";
 import { count, fromNow, grouped } from "../../lib/format.js";
-import { cents, sum } from "../../lib/money.js";
+import { sum, usd } from "../../lib/money.js";
 import { link, linkButton } from "../../ui/buttons.js";
 import { dayChart } from "../../ui/chart.js";
 import { empty, facts, figures, header, notice, section, total } from "../../ui/page.js";
@@ -64,7 +64,7 @@ async function queue(name, limit = 100) {
 }
 
 function task({ length, amount, hasMore }, noun, state) {
-  const words = `${hasMore ? "More than " : ""}${count(length, noun)} ${state}, for ${cents(amount)}.`;
+  const words = `${hasMore ? "More than " : ""}${count(length, noun)} ${state}, for ${usd(amount)}.`;
   return length > 0 && notice("warn", words, linkButton("/admin/owed", "Open", "small"));
 }
 

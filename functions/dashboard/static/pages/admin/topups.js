@@ -1,7 +1,7 @@
 // Requests for credit, and card payments that were refunded or disputed after their credit was spent.
 
 import { get, post } from "../../lib/api.js";
-import { cents, usd } from "../../lib/money.js";
+import { usd } from "../../lib/money.js";
 import { button, changed, link } from "../../ui/buttons.js";
 import { copyable } from "../../ui/code.js";
 import { formDialog } from "../../ui/dialog.js";
@@ -60,7 +60,7 @@ export async function waitingTopups() {
 
 const accountOf = ({ username }) => link(`/admin/accounts/${username}`, username);
 
-const flagOf = (topup) => twoLines(badge("failed", `${cents(topup.shortfall_usd)} short`), reversalOf(topup));
+const flagOf = (topup) => twoLines(badge("failed", `${usd(topup.shortfall_usd)} short`), reversalOf(topup));
 
 const decide = ({ id }, decision, values) => post(`${PATH}/${id}`, { ...values, decision });
 

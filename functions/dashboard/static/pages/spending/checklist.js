@@ -1,6 +1,6 @@
 // What a new account sees in place of its history: the steps to a first call, and what else there is.
 
-import { cents, micros } from "../../lib/money.js";
+import { micros, roundedDown } from "../../lib/money.js";
 import { button, link, linkButton } from "../../ui/buttons.js";
 import { h } from "../../ui/dom.js";
 import { badge, section } from "../../ui/page.js";
@@ -24,7 +24,7 @@ export function checklist(me, agents, budgets) {
     {
       title: "Add credit",
       words: "Your agents pay for each call of a tool from your balance.",
-      done: micros(me.balance_usd) > 0n && `You have ${cents(me.balance_usd)}.`,
+      done: micros(me.balance_usd) > 0n && `You have ${roundedDown(me.balance_usd)}.`,
       action: addCreditButton,
     },
     {

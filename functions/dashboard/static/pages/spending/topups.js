@@ -1,7 +1,7 @@
 // Card payments and requests for credit. Stripe sends the payer back here, and so do notices.
 
 import { get, poll } from "../../lib/api.js";
-import { cents, micros, usd } from "../../lib/money.js";
+import { micros, usd } from "../../lib/money.js";
 import { refresh, withQuery } from "../../lib/navigation.js";
 import { session } from "../../lib/session.js";
 import { explained, linkButton } from "../../ui/buttons.js";
@@ -33,7 +33,7 @@ export const methodOf = (topup) => (topup.method === "card" ? "By card" : "By re
 export function reversalOf({ refunded_usd, disputed_usd, taken_back_usd }) {
   return Object.entries({ refunded: refunded_usd, disputed: disputed_usd, "taken back": taken_back_usd })
     .filter(([, amount]) => micros(amount))
-    .map(([what, amount]) => `${cents(amount)} ${what}`)
+    .map(([what, amount]) => `${usd(amount)} ${what}`)
     .join(", ");
 }
 
