@@ -2,6 +2,8 @@ from html import escape
 from pathlib import Path
 from string import Template
 
+from pydantic import Field
+
 from toolbooth import jsontext
 from toolbooth.catalog import listings
 from toolbooth.embeds import embeds, visitors
@@ -10,12 +12,19 @@ from toolbooth.web import dialects
 from toolbooth.web.endpoint import endpoint
 from toolbooth.web.request import Request
 from toolbooth.web.response import Response
+from toolbooth.web.wire import Query
 from toolbooth.workspaces import results
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
     "base-uri 'none'; form-action 'none'"
 )
+
+
+class Framing(Query):
+    origin: str = Field(
+        "", description="The site that shows the chat. If it is not allowed, the page says so."
+    )
 
 
 def _as_html(refusal: Refusal) -> Response:
@@ -25,10 +34,11 @@ def _as_html(refusal: Refusal) -> Response:
 
 
 @endpoint(auth=None, errors=_as_html, replies={200: "text/html", "default": "text/html"})
-def handler(request: Request, target_id: str) -> Response:
+def handler(request: Request, target_id: str, query: Framing) -> Response:
     """The chat for a workflow, a bundle or a product. Only the origins that its owner named can frame it."""
     _, _, *rest = request.raw_path.split("/")
     embed = embeds.get(rest[0] if rest[1:] and rest[1] else "workflow", target_id)
+    embeds.explain_if_blocked(embed, query.origin)
     contents, has_form = embeds.contents(embed), embed.kind == "product" and embed.brain is None
     tool = results.tool_of(listings.for_sale(target_id, embed.account_id)) if has_form else None
     setup = {

@@ -38,6 +38,21 @@ def test_origins_must_be_named(buyer, bundle, aimock, origins):
     )
 
 
+def test_site_that_a_browser_would_refuse_is_told_why_and_no_other_is(anyone, embed, bundle, aimock):
+    allowed = ["https://*.a.example", "http://b.example", "https://c.example:443", "http://127.0.0.1:9003"]
+    embed("bundle", bundle, model=aimock.model, allowed_origins=allowed)
+    shown = ["https://x.y.a.example", "https://b.example", "https://c.example", "http://127.0.0.1:9003"]
+    refused = ["https://a.example", "http://c.example", "http://b.example:81", "http://localhost:9003"]
+
+    for origin in [*shown, "about://", "Call <b>us</b>"]:  # The last two are left to the browser.
+        page = anyone.get(f"/embed/bundle/{bundle}", origin=origin)
+        assert page.status_code == 200, origin
+        assert page.headers["Content-Security-Policy"].endswith(f"frame-ancestors {' '.join(allowed)}")
+    for origin, words in [*((each, f"on {each}.") for each in refused), ("file://", "opened as a file")]:
+        page = anyone.get(f"/embed/bundle/{bundle}", origin=origin)
+        assert (page.status_code, words in page.text, "token" in page.text) == (403, True, False), origin
+
+
 def test_each_visitor_has_a_conversation_of_their_own(anyone, embed, bundle, aimock):
     embed("bundle", bundle, model=aimock.model)
     aimock.script(says("Hello"), forever=True)
@@ -106,6 +121,16 @@ def test_bundles_model_can_start_a_workflow(anyone, buyer, embed, bundle, tool, 
 
     assert say(visit(anyone, f"/embed/bundle/{bundle}"), "Shop")[-1]["text"] == "Done."
     assert json.loads(aimock.told()[0]) == {"status": "succeeded", "response": '{"asked":"Milk"}'}
+
+
+def test_model_is_told_that_its_workflow_waits_for_approval(anyone, buyer, embed, aimock):
+    workflow_id = embed("workflow", buyer.workflow(ASK)["id"], model=aimock.model)["target_id"]
+    aimock.script(calls("workflow_1_errand", {"prompt": "Milk"}), says("I have asked."))
+
+    say(visit(anyone, f"/embed/{workflow_id}"), "Shop")
+
+    assert "waiting for this chat's owner to approve it" in aimock.told()[0]
+    buyer.decide(buyer.pending_approvals()[0]["id"])
 
 
 def test_another_accounts_tool_cannot_be_embedded(buyer, seller, tool):

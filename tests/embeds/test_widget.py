@@ -9,7 +9,9 @@ from playwright.sync_api import expect as shown
 
 from tests.support.aimock import says, uses
 from tests.support.browser import browser_page
+from tests.support.clients import eventually
 from tests.support.providers import Provider
+from tests.support.steps import ASK
 
 MARKUP = '<img src=x onerror="document.title = 1"><b>bold</b>'
 
@@ -95,15 +97,36 @@ def test_markdown_is_formatted_as_it_streams_and_loads_nothing(buyer, embed, bun
         assert links == [["https://example.com/p.png", "_blank"]]
 
 
-def test_origin_that_is_not_allowed_cannot_frame_it(buyer, embed, bundle, aimock):
+def test_visitor_is_told_while_a_run_waits_for_its_owner(buyer, embed, site):
+    serve(site, embed("workflow", buyer.workflow(ASK)["id"])["snippet"])
+
+    with browser_page(site.url, buyer.url) as page:
+        page.clock.install()
+        page.goto(site.url)
+        page.get_by_role("button").click()
+        chat = page.frame_locator("iframe")
+        chat.get_by_label("Message").fill("Refund me")
+        chat.get_by_role("button", name="Send").click()
+        shown(chat.get_by_role("status")).to_contain_text("Waiting for the owner", timeout=30_000)
+
+        buyer.decide(buyer.pending_approvals()[0]["id"])
+        eventually(lambda: page.clock.fast_forward(15_000) or chat.get_by_text("approved").count())
+        shown(chat.get_by_role("status")).to_be_empty()
+
+
+def test_origin_that_is_not_allowed_is_told_so_and_cannot_frame_it(buyer, embed, bundle, site, aimock):
     fields = []
 
-    def open_the_chat(site):
-        with browser_page(site.url, buyer.url) as page:
-            page.goto(site.url)
-            with page.expect_console_message():
-                page.get_by_role("button").click()
-            fields.append(page.frame_locator("iframe").get_by_label("Message").count())
+    def open_the_chat(other):
+        with browser_page(other.url, buyer.url) as page:
+            page.goto(other.url)
+            page.get_by_role("button").click()
+            chat = page.frame_locator("iframe")
+            shown(chat.locator("body")).to_contain_text(f"This chat cannot be shown on {other.url}.")
+            claiming = f"{buyer.url}/embed/bundle/{bundle}?origin={site.url}"
+            with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
+                page.locator("iframe").evaluate("(frame, url) => (frame.src = url)", claiming)
+            fields.append(chat.get_by_label("Message").count())
 
     with Provider() as other:
         serve(other, embed("bundle", bundle, model=aimock.model)["snippet"])

@@ -2,7 +2,7 @@
 // An answer's Markdown comes parsed, as `[tag, attributes, ...children]`, and only the tags below are built.
 const setup = JSON.parse(document.body.dataset.setup);
 const chatUrl = new URL("../chat", document.currentScript.src);
-const [log, form, fields] = ["log", "ask", "fields"].map((id) => document.getElementById(id));
+const [log, waiting, form, fields] = ["log", "waiting", "ask", "fields"].map((id) => document.getElementById(id));
 const button = form.querySelector("button");
 const IDLE_MS = 29 * 60 * 1000; // Just short of a token's life.
 const PAUSE_MS = 15 * 1000; // Between looks at a run that is slow, or waits for its owner.
@@ -94,12 +94,19 @@ async function post(body) {
   return response;
 }
 
+// Outside the log, which a screen reader does not read out while it is busy.
+function showWaiting(isWaiting) {
+  const words = isWaiting ? "Waiting for the owner of this chat to approve your request. This may take a while." : "";
+  if (waiting.textContent !== words) waiting.textContent = words;
+}
+
 async function converse(body, seen = new Set()) {
   let answer = null;
   const calls = new Map();
   for await (const event of eventsOf(await post(body))) {
     if (event.id && seen.has(event.id)) continue;
     seen.add(event.id);
+    showWaiting(event.awaits_approval);
     const tool = event.tool?.split("__").pop(); // Who listed it means nothing to a visitor.
     if (event.type === "token") {
       answer ??= say("answer", "");
@@ -200,6 +207,7 @@ form.addEventListener("submit", async (event) => {
   } catch (error) {
     say("error", error instanceof TypeError ? "The chat cannot be reached. Please try again." : error.message);
   }
+  showWaiting(false);
   log.ariaBusy = button.ariaDisabled = "false";
   remember();
 });

@@ -9,6 +9,8 @@
   }
   const path = `embed/${kind === "workflow" ? "" : `${kind}/`}${encodeURIComponent(script.dataset[kind])}`;
   const source = new URL(path, script.src);
+  // A browser leaves a frame blank on a site that may not show it. Told the site, the server can say why instead.
+  source.searchParams.set("origin", `${location.protocol}//${location.host}`);
 
   const make = (tag, style) => {
     const element = document.createElement(tag);

@@ -67,12 +67,13 @@ class _WithWorkflows(Toolset):
             allowance=self.spender.allowance,
         )
         run, _ = triggers.trigger(self.spender.caller(), self.workflows[name], given)
-        run = unwatched(_follow(run, (seconds or MAX_SECONDS) / 2))
+        run, awaits_approval = unwatched(_follow(run, (seconds or MAX_SECONDS) / 2))
         if run.status in ("queued", "running"):
             self.unfinished_runs.append(run.id)
-            return Used(
-                results.of_value({"status": "It has started, and will finish later. Do not start it again."})
+            then = (
+                "is waiting for this chat's owner to approve it" if awaits_approval else "will finish later"
             )
+            return Used(results.of_value({"status": f"It has started, and {then}. Do not start it again."}))
         return Used(
             results.of_value(
                 {"status": run.status, "response": _response(run)}, is_error=run.status != "succeeded"
@@ -131,9 +132,9 @@ class Chat:
         run = runs.find(conversation.run_id) if conversation.run_id else None
         if run is None:
             raise Conflict("Nothing is being worked on.")
-        run = yield from _follow(run, MAX_SECONDS)
+        run, awaits_approval = yield from _follow(run, MAX_SECONDS)
         if run.completed_ms is None:
-            yield {"type": "done", "text": "", "pending": True}
+            yield {"type": "done", "text": "", "pending": True, "awaits_approval": awaits_approval}
             return
         transcripts.finish(self.visitor.embed, conversation.id, run)
         conversation.save([*conversation.messages, ModelMessage(text=_response(run) or "That did not work.")])
@@ -200,8 +201,11 @@ class Chat:
         )
 
 
-def _follow(run: Run, seconds: float) -> Generator[Event, None, Run]:
-    """Each step is shown as a tool's call, and so is each tool that an agent step uses."""
+def _follow(run: Run, seconds: float) -> Generator[Event, None, tuple[Run, bool]]:
+    """Each step is shown as a tool's call, and so is each tool that an agent step uses.
+
+    It gives the run as last seen, and whether that is waiting for its owner's approval.
+    """
     stop, shown = time.monotonic() + seconds, set()
     while True:
         states = runs.steps(run)
@@ -211,7 +215,7 @@ def _follow(run: Run, seconds: float) -> Generator[Event, None, Run]:
                 yield {**event, "id": identity}
         awaits_a_person = any(each.status == "waiting" and not each.job_id for each in states)
         if run.completed_ms is not None or awaits_a_person or time.monotonic() > stop:
-            return run
+            return run, awaits_a_person
         seen = run.revision
         while run.revision == seen and time.monotonic() <= stop:
             time.sleep(POLL_SECONDS)

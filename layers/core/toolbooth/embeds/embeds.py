@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from fnmatch import fnmatchcase
 from typing import Any, Literal, NamedTuple, get_args
 
 from toolbooth import ids, money
@@ -10,7 +11,7 @@ from toolbooth.accounts.accounts import Account
 from toolbooth.budgets.policies import Allowance
 from toolbooth.catalog import listings
 from toolbooth.embeds import bundles
-from toolbooth.errors import Conflict, Invalid, NotFound, blaming
+from toolbooth.errors import Conflict, Forbidden, Invalid, NotFound, blaming
 from toolbooth.hosting import brains
 from toolbooth.hosting.brains import Brain
 from toolbooth.paging import Page, Position
@@ -23,6 +24,7 @@ from toolbooth.workflows.workflows import Workflow
 Kind = Literal["workflow", "bundle", "product"]
 
 _ORIGIN = re.compile(r"https?://(\*\.)?[a-z0-9-]+(\.[a-z0-9-]+)*(:[0-9]{1,5})?")
+_SITE = re.compile(r"https?://([a-z0-9_.-]{1,253}|\[[0-9a-f:]{2,39}\])(:[0-9]{1,5})?")
 
 
 class Embed(Record):
@@ -130,6 +132,23 @@ def contents(embed: Embed) -> Contents:
     )
 
 
+def explain_if_blocked(embed: Embed, origin: str) -> None:
+    """Raise if a browser is sure to refuse to show the chat on a page of this origin.
+
+    This guards nothing, since the origin is the asker's own word. The browser's check is what counts.
+    """
+    if origin.startswith("file:"):
+        why = "on a page that was opened as a file. Serve the page from a site that the embed allows."
+    elif _SITE.fullmatch(origin) and not any(_may_match(each, origin) for each in embed.allowed_origins):
+        why = (
+            f"on {origin}. If this is your site, add that exact address to the embed's allowed_origins "
+            "(in the dashboard, “Sites that may show it”)."
+        )
+    else:
+        return
+    raise Forbidden(f"This chat cannot be shown {why}", code="origin_not_allowed")
+
+
 def page(account_id: str, position: Position) -> Page[Embed]:
     return LIST.page(Embed, [f"EMBEDS#{account_id}"], position)
 
@@ -142,6 +161,12 @@ def _origins(given: list[str]) -> list[str]:
             field="allowed_origins",
         )
     return origins
+
+
+def _may_match(allowed: str, origin: str) -> bool:
+    """Never stricter than a browser, for which `http:` covers `https:` too, and a default port is implied."""
+    pattern, site = (re.sub(r":0*(80|443)$|(?<=:)0+", "", each) for each in (allowed, origin))
+    return fnmatchcase(site, pattern) or fnmatchcase(site, pattern.replace("http:", "https:"))
 
 
 def _missing() -> NotFound:
