@@ -1,4 +1,7 @@
 import time
+from typing import Literal
+
+from pydantic import Field
 
 from toolbooth import __version__
 from toolbooth.settings import settings
@@ -31,6 +34,7 @@ class Health(View):
     version: str = __version__
     uptime_seconds: int
     features: list[str]
+    signup: Literal["open", "invite", "closed"] = Field(description="Who may sign up.")
 
 
 @endpoint(auth=None)
@@ -46,4 +50,4 @@ def handler() -> Health:
         "leaderboard": given.chain_secret,
     }
     features = [*FEATURES, *(name for name, on in optional.items() if on)]
-    return Health(uptime_seconds=int(time.monotonic() - _STARTED), features=features)
+    return Health(uptime_seconds=int(time.monotonic() - _STARTED), features=features, signup=given.signup)

@@ -51,6 +51,28 @@ def test_checklist_leads_to_ready_lines_and_the_first_call_arrives(app, seller, 
     app.sees("did not work: GET /user at github.")
 
 
+def test_new_agents_form_shows_caps_and_tells_equal_names_apart(app, seller):
+    made = [
+        expect(seller.post("/api/budgets", {"name": "Coding", "caps_usd": caps}), 201)["budget"]["id"]
+        for caps in ({"call": "0.005"}, {"call": "0.005", "day": "2"})
+    ]
+    first, second = (f"Coding (id …{each[-6:]})" for each in made)
+    labels = ["default: no cap", f"{first}: $0.005 per call", f"{second}: $0.005 per call, $2.00 per day"]
+    app.log_in(seller, "/budgets")
+    assert app.front.locator("article h2").all_inner_texts() == ["default", first, second]
+
+    app.move("/agents")
+    app.press("New agent")
+    app.sees("This budget has no cap on the total")
+    for label, warns in zip(labels, (True, True, False), strict=True):
+        app.fill({"Budget": [label]})
+        assert app.front.locator(".warning").is_visible() == warns, label
+    app.submit({"Name": "coder"}, "Create agent")
+    app.press("Done")
+    app.sees(second)
+    assert seller.every("/api/agents", "agents")[0]["budget_id"] == made[1]
+
+
 def test_warnings_outlast_the_toast_and_a_slip_in_json_is_named(app, seller):
     app.log_in(seller, "/budgets")
     app.press("Edit default")

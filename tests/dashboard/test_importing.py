@@ -28,6 +28,10 @@ def listed(seller):
     }
 
 
+def key_for(scheme):
+    return f"Key (the document calls it “{scheme}”)"
+
+
 def operations(app):
     return app.front.locator(".ticks label").all_inner_texts()
 
@@ -45,7 +49,7 @@ def test_fastapi_app_is_pasted_ticked_priced_tested_published_and_imported_again
         paste(app, json.dumps(spec), "")
         assert "does not say where its API is" in app.error_of("Base URL")
         app.submit({"Base URL": shop}, "Continue")
-        app.submit({"Key for APIKeyHeader": ["A new one"], "Secret": "wrong"}, "Show the operations")
+        app.submit({key_for("APIKeyHeader"): ["A new one"], "Secret": "wrong"}, "Show the operations")
         app.fill({"Tag": ["teapots"]})
         app.press("Tick all that match")
         app.press("+ Price one differently")
@@ -76,7 +80,7 @@ def test_fastapi_app_is_pasted_ticked_priced_tested_published_and_imported_again
         spec["paths"]["/teapots/{id}"]["get"]["description"] = "Finds one."
         app.move("/listings/new/import")
         paste(app, json.dumps(spec), shop)
-        app.submit({"Key for APIKeyHeader": ["APIKeyHeader for Pottery"]}, "Show the operations")
+        app.submit({key_for("APIKeyHeader"): ["APIKeyHeader for Pottery"]}, "Show the operations")
         app.fill({"Tag": ["teapots"]})
         assert operations(app) == ["GET /teapots/{id}", "PUT /teapots/{id}"]
         app.sees("Changes its description.")
@@ -172,7 +176,7 @@ def test_oauth_client_is_traded_for_a_token_at_the_documents_token_url(importer,
     provider.answers(200, {"access_token": "traded-token", "token_type": "Bearer", "expires_in": 3600})
     scheme = {"type": "oauth2", "flows": {"clientCredentials": {"tokenUrl": "/token", "scopes": {}}}}
     paste(app, {"/me": {"get": {}}}, provider.url, components={"securitySchemes": {"oauth": scheme}})
-    app.fill({"Key for oauth": ["A new one"], "Send it as": ["Access tokens, from an OAuth client"]})
+    app.fill({key_for("oauth"): ["A new one"], "Send it as": ["Access tokens, from an OAuth client"]})
     app.submit({"Client id": "shop", "Client secret": SECRET}, "Show the operations")
     app.submit({"GET /me": True}, "Review")
 

@@ -23,6 +23,7 @@ WITHOUT_USERS_TEXT = {
     *["/tools", "/admin/accounts", "/admin/accounts/:username", "/admin/audit", "/admin/changes"],
 }
 DIALOGS = {
+    "/agents": "New agent",
     "/budgets": "New budget",
     "/topups": "Add credit",
     "/members": "Invite someone",

@@ -225,10 +225,12 @@ def test_builder_makes_a_workflow_answers_its_question_and_embeds_it(app, buyer,
     app.press("New embed")
     app.submit({"Sites that may show it": "https://example.com"}, "Save")
     assert app.code("Paste this into your page") == buyer.every("/api/embeds", "embeds")[0]["snippet"]
+    app.press("New embed")
+    app.sees("already has its one embed")
     app.page.refusals = [400]
 
 
-def test_admin_invites_grants_pays_out_and_audits(app, admin, buyer, seller, tool, sweep):
+def test_admin_invites_grants_pays_out_and_audits(app, admin, buyer, seller, tool, sweep, configure):
     expect(buyer.agent.post(tool, {}), 200)
     expect(seller.post("/api/payouts", {}), 201)
     expect(admin.patch(f"/api/admin/accounts/{buyer.username}", {"admin": True}), 200)
@@ -260,6 +262,14 @@ def test_admin_invites_grants_pays_out_and_audits(app, admin, buyer, seller, too
     link, code = app.take_secrets()
     app.page.goto(link)
     assert app.field("Invitation code").input_value() == code
+    app.sees("Optional")
+    configure(signup="invite")
+    app.move("/signup")
+    app.press("Create account")
+    assert (app.error_of("Invitation code"), "Optional" in app.front.inner_text()) == ("Fill this in.", False)
+    configure(signup="closed")
+    app.move("/signup")
+    app.sees("Sign-up is closed")
     app.page.refusals = [400]
 
 

@@ -1,12 +1,12 @@
 // Logging in, signing up, and joining an account by invitation.
 
-import { post } from "../lib/api.js";
+import { get, post } from "../lib/api.js";
 import { withQuery } from "../lib/navigation.js";
 import { link } from "../ui/buttons.js";
 import { h } from "../ui/dom.js";
 import { checkbox, password, text } from "../ui/fields.js";
 import { form } from "../ui/form.js";
-import { header } from "../ui/page.js";
+import { header, notice } from "../ui/page.js";
 import { codeField, enter } from "./entering.js";
 import { signOnButton } from "./sign-on.js";
 import { showConnection } from "./spending/connect-agent.js";
@@ -44,16 +44,19 @@ export async function logIn({ query: { next } }) {
   ];
 }
 
-export function signUp({ query: { next } }) {
+export async function signUp({ query: { next } }) {
+  // If this cannot be read, the form is still offered, and the API says what it needs.
+  const mode = (await get("/health").catch(() => null))?.signup;
+  const needsInvite = mode === "invite";
   const fields = [
     text("username", "Username", { autofocus: true, hint: "It becomes part of your tools' addresses." }),
     text("email", "Email", { type: "email", autocomplete: "username" }),
     password("password", "Password", { hint: "At least 8 characters." }),
     text("invite", "Invitation code", {
-      omit: true,
+      omit: !needsInvite,
       code: true,
       value: inviteOfLink(),
-      hint: "If an admin gave you one.",
+      hint: needsInvite ? "Ask an admin for one." : "If an admin gave you one.",
     }),
   ];
   const send = async (values) => {
@@ -62,8 +65,10 @@ export function signUp({ query: { next } }) {
     await enter(welcome.token, { next });
   };
   return [
-    header("Sign up"),
-    form({ fields, submit: "Create account", send }),
+    header("Sign up", { about: needsInvite && "You need an invitation to sign up here." }),
+    mode === "closed"
+      ? notice("info", "Sign-up is closed on this deployment.")
+      : form({ fields, submit: "Create account", send }),
     h("p.muted", "Have an account? ", link(withQuery("/login", { next }), "Log in"), "."),
   ];
 }

@@ -12,7 +12,13 @@ export const allCredentials = () => every("/api/credentials", "credentials");
 export const allWorkspaces = () => every("/api/workspaces", "workspaces");
 export const allWorkflows = () => every("/api/workflows", "workflows");
 
-export const choices = (items) => items.map((each) => [each.id, each.name]);
+/** Names need not be unique. One that is shared gets the end of its id, since ids start with the time. */
+export function nameAmong(items, { id, name }) {
+  const isShared = items.some((other) => other.name === name && other.id !== id);
+  return isShared ? `${name} (id …${id.slice(-6)})` : name;
+}
+
+export const choices = (items) => items.map((each) => [each.id, nameAmong(items, each)]);
 
 export const byId = (items, id) => items.find((each) => each.id === id);
 
@@ -24,7 +30,8 @@ export function linkTo(path, items, id) {
 
 export function agentChoices(agents, kept) {
   const usable = agents.filter((each) => each.status !== "revoked" || each.id === kept);
-  return usable.map(({ id, name, status }) => [id, status === "active" ? name : `${name} (${status})`]);
+  const standing = ({ status }) => (status === "active" ? "" : ` (${status})`);
+  return usable.map((each) => [each.id, nameAmong(usable, each) + standing(each)]);
 }
 
 export const agentField = (agents, label, options = {}) =>

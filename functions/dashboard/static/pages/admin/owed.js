@@ -83,7 +83,7 @@ async function review({ id, username, amount_usd, destination }) {
   const path = `/api/admin/payouts/${id}`;
   const { payout, payers } = await get(path);
   formDialog(`${usd(amount_usd)} to ${username}`, {
-    about: "Check where these earnings came from. Nobody paid for the part that came from free credit.",
+    about: "Check who paid for these calls. If they used free credit, the platform received no money for that part.",
     fields: [
       destination && facts({ "Send it to": copyable(destination, "the destination") }),
       ...payout.flags.map(warning),

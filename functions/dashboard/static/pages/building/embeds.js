@@ -4,7 +4,7 @@ import { every, put, remove } from "../../lib/api.js";
 import { usd } from "../../lib/money.js";
 import { button, linkButton } from "../../ui/buttons.js";
 import { codeBlock } from "../../ui/code.js";
-import { confirmButton, formDialog } from "../../ui/dialog.js";
+import { confirmButton, dialog, formDialog } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
 import { dollars, lines, select, text } from "../../ui/fields.js";
 import { row } from "../../ui/groups.js";
@@ -14,6 +14,10 @@ import { bundlesSection } from "./bundles.js";
 import { modelName, optionalModel } from "./model-fields.js";
 
 export const KINDS = { workflow: "Workflow", bundle: "Bundle", product: "Tool" };
+
+const MAKE_ONE = "First make a workflow or a bundle, or publish a tool.";
+const ALL_EMBEDDED =
+  "Each of your workflows, bundles and published tools already has its one embed. To show one on another site, edit its embed and add the site.";
 
 const pathOf = ({ kind, target_id }) => `/api/embeds/${kind}/${target_id}`;
 
@@ -37,17 +41,16 @@ export async function list() {
   );
   const nameOf = (embed) =>
     byId([...workflows, ...bundles, ...tools], embed.target_id)?.name ?? embed.target_id;
-  const nothing = empty(
-    "Nothing is embedded",
+  const nothing = empty("Nothing is embedded", free.length ? "Choose what a site's visitors can chat with." : MAKE_ONE);
+  const create = () =>
     free.length
-      ? "Choose what a site's visitors can chat with."
-      : "First make a workflow or a bundle, or publish a tool.",
-  );
+      ? edit("New embed", agents, null, free)
+      : dialog("New embed", h("p", embeds.length ? ALL_EMBEDDED : MAKE_ONE));
   return [
     header("Embeds", {
       about:
         "One script tag puts a chat on your site. You pay for what its visitors use, up to a daily limit.",
-      actions: free.length > 0 && button("New embed", () => edit("New embed", agents, null, free), "primary"),
+      actions: button("New embed", create, "primary"),
     }),
     embeds.length
       ? h(

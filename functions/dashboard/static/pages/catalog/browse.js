@@ -125,7 +125,7 @@ const matchOf = (tool) => tool.match && badge(tool.match, `${words(tool.match)} 
 
 function card(tool) {
   const health =
-    tool.success_rate != null && `${percent(tool.success_rate)} of ${count(tool.total_calls, "call")}`;
+    tool.success_rate != null && `${percent(tool.success_rate)} success · ${count(tool.total_calls, "call")}`;
   return link(
     `/tools/${refOf(tool)}`,
     { class: "card" },

@@ -6,13 +6,14 @@ import { session } from "../../lib/session.js";
 import { button, changed, link } from "../../ui/buttons.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
 import { h } from "../../ui/dom.js";
-import { select, text } from "../../ui/fields.js";
+import { text } from "../../ui/fields.js";
 import { folded } from "../../ui/groups.js";
 import { badge, empty, facts, header, notice, section, when } from "../../ui/page.js";
 import { pagedTable } from "../../ui/table.js";
-import { allBudgets, byId, choices } from "../owned.js";
+import { allBudgets, byId, nameAmong } from "../owned.js";
 import { proxyLog } from "./activity.js";
 import { bindings } from "./bindings.js";
+import { budgetField } from "./budgets.js";
 import { connectWithNewKey, showConnection } from "./connect-agent.js";
 import { policy } from "./policy.js";
 
@@ -26,7 +27,7 @@ export async function list() {
   const columns = [
     ["Agent", (agent) => link(`/agents/${agent.id}`, agent.name)],
     ["Status", (agent) => badge(agent.status)],
-    ["Budget", (agent) => byId(budgets, agent.budget_id)?.name],
+    ["Budget", (agent) => budgetName(budgets, agent)],
     ["Created", (agent) => when(agent.created_at)],
     ["Actions", (agent) => killSwitch(agent, "small"), "actions"],
   ];
@@ -60,7 +61,7 @@ export async function detail({ id }) {
       send: (values) => patch(path, values),
       done: "Agent saved",
     });
-  const budget = byId(budgets, agent.budget_id);
+  const budget = budgetName(budgets, agent);
   return [
     header(agent.name, {
       back: ["/agents", "Agents"],
@@ -74,13 +75,18 @@ export async function detail({ id }) {
     }),
     STOPPED[agent.status] && notice(...STOPPED[agent.status]),
     facts({
-      Budget: budget && link("/budgets", budget.name),
+      Budget: budget && link("/budgets", budget),
       Created: when(agent.created_at),
       Id: h("code", agent.id),
     }),
     controls,
     section("Proxied requests", {}, log),
   ];
+}
+
+function budgetName(budgets, agent) {
+  const budget = byId(budgets, agent.budget_id);
+  return budget && nameAmong(budgets, budget);
 }
 
 function killSwitch({ id, name, status }, kind) {
@@ -94,15 +100,16 @@ function killSwitch({ id, name, status }, kind) {
 
 const fields = (budgets, agent) => [
   text("name", "Name", { value: agent?.name }),
-  select("budget_id", "Budget", choices(budgets), { value: agent?.budget_id }),
+  budgetField(budgets, agent?.budget_id),
 ];
 
 function create(budgets) {
-  const hint = "An attestation of yours in the Ethereum Attestation Service. Revoking it on chain revokes the agent.";
+  const hint =
+    "Most agents need none. If you give the UID of an attestation that you made in the Ethereum Attestation Service, revoking that attestation also revokes this agent.";
   formDialog("New agent", {
     fields: [
       ...fields(budgets),
-      folded("Revoke on chain", text("uid", "Attestation UID", { omit: true, code: true, hint })),
+      folded("Advanced: link to a blockchain attestation", text("uid", "Attestation UID", { omit: true, code: true, hint })),
     ],
     submit: "Create agent",
     send: (values) => post("/api/agents", values),

@@ -6,12 +6,12 @@ import { micros, permille, usd } from "../../lib/money.js";
 import { button } from "../../ui/buttons.js";
 import { meter } from "../../ui/chart.js";
 import { confirmButton, formDialog } from "../../ui/dialog.js";
-import { h } from "../../ui/dom.js";
-import { checkbox, checkboxes, dollars, text } from "../../ui/fields.js";
+import { fill, h } from "../../ui/dom.js";
+import { checkbox, checkboxes, dollars, select, text } from "../../ui/fields.js";
 import { group, row, toggled } from "../../ui/groups.js";
 import { facts, header, total } from "../../ui/page.js";
 import { toolPicker } from "../catalog/picker.js";
-import { allBudgets, allWorkflows, choices } from "../owned.js";
+import { allBudgets, allWorkflows, choices, nameAmong } from "../owned.js";
 import { CLASSES } from "./policy.js";
 
 const WINDOWS = { hour: "This hour", day: "Today", week: "This week", month: "This month" };
@@ -27,12 +27,34 @@ export async function list() {
   ];
 }
 
+/** A choice among budgets, which shows the caps of each, and warns if nothing limits the chosen one's total. */
+export function budgetField(budgets, value) {
+  const labelled = (budget) => [budget.id, `${nameAmong(budgets, budget)}: ${capsOf(budget)}`];
+  const made = select("budget_id", "Budget", budgets.map(labelled), { value });
+  const warning = h("p.warning", { role: "status" });
+  const update = () => {
+    const isCapped = cappedWindows(budgets[made.control.selectedIndex]).length > 0;
+    fill(warning, !isCapped && "This budget has no cap on the total that its agents may spend.");
+  };
+  made.control.after(warning);
+  made.control.addEventListener("change", update);
+  update();
+  return made;
+}
+
+const cappedWindows = ({ caps_usd }) => Object.keys(WINDOWS).filter((window) => caps_usd[window]);
+
+function capsOf({ caps_usd }) {
+  const given = ["call", ...Object.keys(WINDOWS)].filter((span) => caps_usd[span]);
+  return given.map((span) => `${usd(caps_usd[span])} per ${span}`).join(", ") || "no cap";
+}
+
 /** One line for a budget: the cap that is nearest to being reached. */
-export function fullestCap(budget) {
+export function fullestCap(budget, _, budgets) {
   const fullness = (window) => permille(micros(budget.spent_usd[window]), micros(budget.caps_usd[window]));
-  const capped = Object.keys(WINDOWS).filter((window) => budget.caps_usd[window]);
-  const [window = "month"] = capped.sort((one, other) => fullness(other) - fullness(one));
-  return gauge(budget, window, [budget.name, h("span.muted", ` · ${WINDOWS[window].toLowerCase()}`)]);
+  const [window = "month"] = cappedWindows(budget).sort((one, other) => fullness(other) - fullness(one));
+  const period = h("span.muted", ` · ${WINDOWS[window].toLowerCase()}`);
+  return gauge(budget, window, [nameAmong(budgets, budget), period]);
 }
 
 function gauge({ name, caps_usd, spent_usd }, window, title) {
@@ -50,8 +72,9 @@ function asksFirst({ approval_above_usd, approval_classes, approval_tools }) {
   return [...dear, ...approval_classes.map(words), ...(approval_tools ?? [])].join(", ") || "Never";
 }
 
-function card(budget, index) {
-  const { id, name, caps_usd, allowed_tools, allowed_workflows, agent_count } = budget;
+function card(budget, index, budgets) {
+  const { id, caps_usd, allowed_tools, allowed_workflows, agent_count } = budget;
+  const name = nameAmong(budgets, budget);
   const title = (window) => [
     WINDOWS[window],
     caps_usd[window] && h("span.detail", ` · resets ${fromNow(budget.resets_at[window])}`),

@@ -50,7 +50,7 @@ export function keyForms(credentials, send) {
 function keyField(fieldName, { title, origin, schemes }, schemeName, credentials) {
   const scheme = schemes[schemeName];
   const saved = choices(credentials.filter((each) => each.origin === origin));
-  const label = scheme ? `Key for ${schemeName}` : "Key";
+  const label = scheme ? `Key (the document calls it “${schemeName}”)` : "Key";
   const which = select("id", label, [[null, "None"], ...saved, [NEW, "A new one"]], {
     hint: scheme && described(scheme),
   });
