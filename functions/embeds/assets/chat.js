@@ -97,7 +97,9 @@ async function post(body) {
 // Outside the log, which a screen reader does not read out while it is busy.
 function showWaiting(isWaiting) {
   const words = isWaiting ? "Waiting for the owner of this chat to approve your request. This may take a while." : "";
-  if (waiting.textContent !== words) waiting.textContent = words;
+  if (waiting.textContent === words) return;
+  waiting.textContent = words;
+  log.scrollTop = log.scrollHeight; // The line takes its room from the log.
 }
 
 async function converse(body, seen = new Set()) {
