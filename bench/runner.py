@@ -27,7 +27,9 @@ def toolbooth_up(folder: Path) -> Iterator[str]:
         try:
             if not (line := process.stdout.readline()):
                 raise RuntimeError(f"toolbooth up did not start: {log.read_text()}")
-            yield json.loads(line)["url"]
+            url = json.loads(line)["url"]
+            market.get(f"{url}/api/search", q="hash")  # Or its first index would be built among timed calls.
+            yield url
         finally:
             process.terminate()
 
