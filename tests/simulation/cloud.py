@@ -12,6 +12,7 @@ from datetime import UTC, datetime
 from types import SimpleNamespace
 from unittest.mock import patch
 
+from argon2 import PasswordHasher
 from botocore.exceptions import HTTPClientError
 
 from bench import in_process
@@ -78,6 +79,7 @@ class Cloud:
             patch.multiple("toolbooth.lanes", FIRST_OPENED=2, MAX_SERVING=4, FEWEST_CALLS=2),
             patch("toolbooth.lanes.LIFETIME_SECONDS", (60, 3000)),
             patch("toolbooth.topping_up.cards.LEAST_MICROS", 1),  # So that a few calls use a top-up up.
+            patch("toolbooth.accounts.passwords._hasher", PasswordHasher(1, 8, 1)),  # Only to save time.
             patch("toolbooth.models.vendors.sleep", self._sleep),
             patch("toolbooth.operations.sweeper.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
             patch("toolbooth.operations.reconciliation.ThreadPoolExecutor", lambda _: nullcontext(in_turn)),
