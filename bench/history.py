@@ -9,10 +9,12 @@ from bench.market import Market
 from bench.report import Row
 from toolbooth import ids
 from toolbooth.calls import jobs
+from toolbooth.calls.history import filed
 from toolbooth.ledger import entries
+from toolbooth.operations import audit
 from toolbooth.paging import Position
 from toolbooth.settings import settings
-from toolbooth.storage import aws
+from toolbooth.storage import aws, writes
 from toolbooth_cli.local import stack
 
 SMALL, LARGE = 10_000, 100_000
@@ -30,14 +32,20 @@ def rows(calls: int, _starts: int) -> list[Row]:
     return [Row("Paid call p50, 100,000 jobs against 10,000", median(many), "ms", median(few), target=1.2)]
 
 
+@aws.hot_path()  # The SDK is slow to send so many items.
 def _fill(folder: Path, provider_url: str, count: int) -> str:
-    """Copy one real call's job and two entries, in the caller's own lists. Gives the caller's key."""
+    """Copy one real call's job and two entries, in the caller's own lists. Gives the caller's key.
+
+    The sweeper is left with none of them to file, and the day's audit is done, as if they had come over time.
+    """
     with stack.running(0, folder / "up", market.PARAMETERS) as local:
         at = market.open_at(local.url, provider_url)
         job = jobs.get(at.call())
         postings = entries.page(job.account_id, Position(limit=2)).items
+        audit.daily()
         for _ in range(count // 8):
             copies = [record.but(id=ids.new_id()) for _ in range(8) for record in (job, *postings)]
             puts = [{"PutRequest": {"Item": each.to_item()}} for each in copies]
             aws.call("dynamodb", "batch_write_item", RequestItems={settings().table: puts})
+        writes.commit(writes.put(filed.Progress(account_id=job.account_id, through=ids.new_id())))
         return at.api_key

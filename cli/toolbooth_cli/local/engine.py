@@ -18,6 +18,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
+from toolbooth_cli.local import ranges
 from toolbooth_cli.problems import Problem
 
 FORMAT = 1
@@ -85,6 +86,9 @@ async def serve(listener: socket.socket, state: State) -> NoReturn:
     from hypercorn.asyncio import serve
     from hypercorn.config import Config
     from ministack.app import app
+    from ministack.services import dynamodb
+
+    dynamodb._evaluate_condition = ranges.quickened(dynamodb._evaluate_condition)
 
     async def watched(scope: Any, receive: Any, send: Any) -> None:
         headers = dict(scope.get("headers", ()))
