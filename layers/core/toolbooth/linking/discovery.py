@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field, ValidationError
 
 from toolbooth import jsontext
+from toolbooth.deferred import Deferred
 from toolbooth.errors import BadGateway, Invalid
 from toolbooth.outbound import addresses, client, json_replies
 from toolbooth.outbound.addresses import Target
@@ -19,10 +20,8 @@ _CHALLENGES = ("www-authenticate", "x-amzn-remapped-www-authenticate")
 """The second is what API Gateway makes of the first."""
 
 
-class Theirs(BaseModel):
+class Theirs(Deferred):
     """Another server's JSON. Its unknown fields are ignored."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 class AuthorizationServer(Theirs):

@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, ConfigDict, Field, StringConstraints
 
 from toolbooth import clock, ids, throttle
+from toolbooth.deferred import Deferred
 from toolbooth.oauth import redirects
 from toolbooth.settings import settings
 from toolbooth.storage import table, writes
@@ -28,10 +29,10 @@ def _has_the_code_flow(grant_types: list[str]) -> list[str]:
     return grant_types
 
 
-class Metadata(BaseModel):
+class Metadata(Deferred):
     """What a client says of itself. RFC 7591 has a server ignore the fields that it does not know."""
 
-    model_config = ConfigDict(strict=True, frozen=True, defer_build=True)
+    model_config = ConfigDict(strict=True)
 
     redirect_uris: list[
         Annotated[str, StringConstraints(max_length=1000), AfterValidator(redirects.checked)]

@@ -4,9 +4,8 @@ import zlib
 from abc import abstractmethod
 from typing import Any, ClassVar, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict
-
 from toolbooth import clock
+from toolbooth.deferred import Deferred
 from toolbooth.errors import Unavailable
 from toolbooth.settings import settings
 
@@ -33,10 +32,8 @@ class Key(NamedTuple):
         return {"pk": {"S": self.pk}, "sk": {"S": self.sk}}
 
 
-class Value(BaseModel):
-    """An immutable model. Its validator is built on first use, which keeps cold starts short."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
+class Value(Deferred):
+    """An immutable model."""
 
     def but(self, **changes: Any) -> Self:
         return self.model_copy(update=changes)

@@ -22,6 +22,7 @@ from pydantic.alias_generators import to_camel
 from pydantic.json_schema import GenerateJsonSchema
 
 from toolbooth import clock, jsontext, money, pasted, validation
+from toolbooth.deferred import Deferred
 from toolbooth.errors import Invalid
 from toolbooth.paging import Position
 
@@ -32,28 +33,26 @@ HASH = validation.worded(r"^0x[0-9a-fA-F]{64}$", "0x and 64 hex digits")
 _CURSOR = validation.worded(r"^[\x21-\x7e]+$", "the next_cursor of an earlier page")
 
 
-class Body(BaseModel):
+class Body(Deferred):
     """A request body. An unknown field is refused: a misspelt one would otherwise be lost in silence."""
 
-    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, defer_build=True)
+    model_config = ConfigDict(strict=True, extra="forbid")
 
     def given(self) -> dict[str, Any]:
         """The fields that the client sent, nulls included."""
         return {name: getattr(self, name) for name in self.model_fields_set}
 
 
-class Query(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+class Query(Deferred):
+    model_config = ConfigDict(allow_inf_nan=False)
 
 
 class Headers(Query):
     """Request headers. Each field's alias is its header's name."""
 
 
-class View(BaseModel):
+class View(Deferred):
     """A response body."""
-
-    model_config = ConfigDict(frozen=True, defer_build=True)
 
 
 class CamelView(View):
